@@ -1,0 +1,36 @@
+"""Flags: what a check can find. Each stage lists its own in its `flags` module."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+SEPARATOR = ";"
+
+
+@dataclass(frozen=True)
+class Flag:
+    """A named condition. A `warning` bears on whether to trust a number; a `note` only informs."""
+
+    name: str
+    severity: Literal["note", "warning"]
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One occurrence of a flag, with a full sentence for the report."""
+
+    flag: Flag
+    message: str
+    sensor: str | None = None
+    count: int | None = None
+    """How many readings it concerns."""
+    spans: tuple[tuple[float, float], ...] = ()
+    """When it occurred, as (first, last) in s from the start of the run."""
+    steps: tuple[int, ...] = ()
+    """The steps that it concerns. With neither spans nor steps, it concerns the whole run."""
+
+
+def join_flags(flags: Iterable[Flag]) -> str:
+    """The text of a table's `flags` cell."""
+    return SEPARATOR.join(sorted({flag.name for flag in flags}))

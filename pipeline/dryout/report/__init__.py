@@ -1,0 +1,1 @@
+"""Pages, figures and tables for people. Everything here returns bytes or text; the store writes them."""

@@ -1,0 +1,31 @@
+"""Self-contained pages from templates. Every value is escaped."""
+
+from base64 import b64encode
+from functools import cache
+from typing import Any
+
+import jinja2
+
+from dryout import __version__
+
+
+def page(template: str, /, **values: Any) -> bytes:
+    return _environment().get_template(template).render(version=__version__, **values).encode()
+
+
+def _embedded(svg: bytes) -> str:
+    # As an image, a figure can run nothing and its ids cannot clash with another's.
+    return "data:image/svg+xml;base64," + b64encode(svg).decode()
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("dryout.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["embedded"] = _embedded
+    return environment

@@ -1,0 +1,62 @@
+"""The one look of every figure, and its rendering as SVG and PDF."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Literal
+
+import matplotlib
+from cycler import cycler
+from matplotlib.figure import Figure
+
+# The palette of Okabe and Ito, which stays distinct under colour blindness. Markers differ too, for print.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK = COLOURS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#000000",
+)
+GREY = "#777777"
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<")
+
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.titlesize": 10,
+    "figure.constrained_layout.use": True,
+    "font.size": 9,
+    "grid.color": "#e6e6e6",
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4.5,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 200,
+    "svg.hashsalt": "dryout",
+    # Labels hold users' names, in which a dollar sign is only a dollar sign.
+    "text.parse_math": False,
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Draw and render inside this. It ignores the user's matplotlibrc and leaves no setting behind."""
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
+        warnings.filterwarnings("ignore", message="Glyph .* missing")
+        yield
+
+
+def render(figure: Figure, kind: Literal["svg", "pdf"]) -> bytes:
+    """The figure as a file. It carries no date, so the same figure gives the same bytes."""
+    sink = io.BytesIO()
+    figure.savefig(sink, format=kind, metadata={"Date" if kind == "svg" else "CreationDate": None})
+    return sink.getvalue()

@@ -1,0 +1,76 @@
+"""Building blocks of the rig file's models. A value is written with its unit and held as an SI float."""
+
+from typing import Annotated, Any
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainSerializer,
+    StringConstraints,
+    WithJsonSchema,
+    model_validator,
+)
+from pydantic.fields import FieldInfo
+
+from dryout.errors import suggestion
+from dryout.units import parse_quantity
+
+
+class Table(BaseModel):
+    """One table of a TOML file."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            for key in given:
+                if key not in cls.model_fields:
+                    hint = suggestion(key, cls.model_fields) or f" Known: {', '.join(cls.model_fields)}."
+                    raise ValueError(f"unknown key '{key}'.{hint}")
+        return given
+
+
+class SIUnit(str):
+    """Marks a field with the unit that it is held in."""
+
+
+def dimensional(unit: str, *, difference: bool = False, positive: bool = False) -> tuple[Any, ...]:
+    """Annotations for a float that is written like "44.8 mm" and held in `unit`."""
+
+    def parse(given: object) -> float:
+        if not isinstance(given, str):
+            raise ValueError(f'{given!r} has no unit. Write it in quotes with one, like "{given} {unit}".')
+        value = parse_quantity(given, unit, difference=difference)
+        if positive and value <= 0:
+            raise ValueError(f"'{given}' must be above zero.")
+        return value
+
+    return (
+        SIUnit(unit),
+        BeforeValidator(parse),
+        PlainSerializer(lambda value: f"{value:.12g} {unit}".strip(), return_type=str),
+        WithJsonSchema({"type": "string", "examples": [f"1 {unit}".strip()]}),
+    )
+
+
+def unit_of_field(field: FieldInfo) -> str | None:
+    """The SI unit of a required dimensional field."""
+    return next((str(mark) for mark in field.metadata if isinstance(mark, SIUnit)), None)
+
+
+Length = Annotated[float, *dimensional("m", positive=True)]
+Distance = Annotated[float, *dimensional("m")]
+Area = Annotated[float, *dimensional("m^2", positive=True)]
+Conductivity = Annotated[float, *dimensional("W/(m*K)", positive=True)]
+Pressure = Annotated[float, *dimensional("Pa", positive=True)]
+Temperature = Annotated[float, *dimensional("K", positive=True)]
+TemperatureRise = Annotated[float, *dimensional("K", difference=True, positive=True)]
+Duration = Annotated[float, *dimensional("s", positive=True)]
+Seconds = Annotated[float, *dimensional("s")]
+Power = Annotated[float, *dimensional("W")]
+Conductance = Annotated[float, *dimensional("W/K")]
+Fraction = Annotated[float, *dimensional("", positive=True)]
+Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]

@@ -1,0 +1,152 @@
+"""The kinds of test section. Each describes itself as a `Section`, which is all that most equations need."""
+
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, PositiveInt, model_validator
+
+from dryout.rig.accuracy import parse_accuracy
+from dryout.rig.fields import Area, Conductivity, Length, Table, unit_of_field
+from dryout.units import Quantity, quantity
+
+
+@dataclass(frozen=True)
+class Section:
+    """Identical parallel channels. Areas and perimeters are one channel's; `base_area` is the whole's."""
+
+    channels: int
+    flow_area: Quantity
+    heated_perimeter: Quantity
+    wetted_perimeter: Quantity
+    heated_length: Quantity
+    base_area: Quantity
+    """The area that q_eff refers to."""
+    cell_width: Quantity
+    """The width of the base that feeds one channel."""
+
+    @property
+    def heated_diameter(self) -> Quantity:
+        """What the correlations take as the diameter, Qu and Mudawar (2004) eq. 8."""
+        return 4 * self.flow_area / self.heated_perimeter
+
+    @property
+    def hydraulic_diameter(self) -> Quantity:
+        return 4 * self.flow_area / self.wetted_perimeter
+
+
+def _single_channel(area: float, heated: float, wetted: float, length: float) -> Section:
+    perimeter, heated_length = quantity(heated, "m"), quantity(length, "m")
+    return Section(
+        channels=1,
+        flow_area=quantity(area, "m^2"),
+        heated_perimeter=perimeter,
+        wetted_perimeter=quantity(wetted, "m"),
+        heated_length=heated_length,
+        base_area=perimeter * heated_length,
+        cell_width=perimeter,
+    )
+
+
+class _Geometry(Table):
+    heated_length: Length
+    tolerance: dict[str, str] = {}  # noqa: RUF012  (pydantic copies defaults)
+    """95 % bounds on any of the sizes or the conductivity, like channel_width = "5 um" or "2 %"."""
+
+    @abstractmethod
+    def section(self) -> Section: ...
+
+    def bounds(self) -> dict[str, float]:
+        """The tolerances in SI."""
+        units = {name: unit_of_field(field) for name, field in type(self).model_fields.items()}
+        bounds = {}
+        for name, text in self.tolerance.items():
+            if (unit := units.get(name)) is None:
+                known = ", ".join(key for key in units if units[key])
+                raise ValueError(f"tolerance: '{name}' is not one of {known}.")
+            bounds[name] = float(parse_accuracy(text, unit).bound(getattr(self, name)))
+        return bounds
+
+    @model_validator(mode="after")
+    def _tolerances_parse(self) -> Self:
+        self.bounds()
+        return self
+
+
+class HeatSink(_Geometry):
+    """Rectangular channels cut into a block that is heated from below."""
+
+    kind: Literal["heat_sink"]
+    channels: PositiveInt
+    channel_width: Length
+    channel_height: Length
+    cell_width: Length
+    """One channel and one fin."""
+    base_width: Length
+    conductivity: Conductivity
+    heated_sides: Literal[3, 4] = 3
+
+    @model_validator(mode="after")
+    def _channels_fit(self) -> Self:
+        if self.cell_width <= self.channel_width:
+            raise ValueError("cell_width is one channel plus one fin, so it must exceed channel_width.")
+        if (self.channels - 1) * self.cell_width + self.channel_width > 1.001 * self.base_width:
+            raise ValueError(f"{self.channels} cells of this cell_width do not fit in base_width.")
+        return self
+
+    def section(self) -> Section:
+        width, height = quantity(self.channel_width, "m"), quantity(self.channel_height, "m")
+        length = quantity(self.heated_length, "m")
+        return Section(
+            channels=self.channels,
+            flow_area=width * height,
+            heated_perimeter=(self.heated_sides - 2) * width + 2 * height,
+            wetted_perimeter=2 * (width + height),
+            heated_length=length,
+            base_area=quantity(self.base_width, "m") * length,
+            cell_width=quantity(self.cell_width, "m"),
+        )
+
+
+class Tube(_Geometry):
+    """A round tube heated by current through its wall and insulated outside."""
+
+    kind: Literal["tube"]
+    inner_diameter: Length
+    outer_diameter: Length
+    conductivity: Conductivity
+
+    @model_validator(mode="after")
+    def _has_a_wall(self) -> Self:
+        if self.outer_diameter <= self.inner_diameter:
+            raise ValueError("outer_diameter must exceed inner_diameter.")
+        return self
+
+    def section(self) -> Section:
+        perimeter = math.pi * self.inner_diameter
+        return _single_channel(perimeter * self.inner_diameter / 4, perimeter, perimeter, self.heated_length)
+
+
+class Custom(_Geometry):
+    """Any other channel. Its thermocouples are taken to read the wetted wall."""
+
+    kind: Literal["custom"]
+    flow_area: Area
+    heated_perimeter: Length
+    wetted_perimeter: Length
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        if self.heated_perimeter > 1.001 * self.wetted_perimeter:
+            raise ValueError("heated_perimeter cannot exceed wetted_perimeter.")
+        if 4 * math.pi * self.flow_area > 1.05 * self.wetted_perimeter**2:
+            raise ValueError("no shape encloses this flow_area with this wetted_perimeter. Check the units.")
+        return self
+
+    def section(self) -> Section:
+        sizes = self.flow_area, self.heated_perimeter, self.wetted_perimeter, self.heated_length
+        return _single_channel(*sizes)
+
+
+Geometry = Annotated[HeatSink | Tube | Custom, Field(discriminator="kind")]

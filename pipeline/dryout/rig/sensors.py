@@ -1,0 +1,133 @@
+"""Sensors: where each reading comes from, and what it must measure."""
+
+from typing import ClassVar, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import model_validator
+
+from dryout.arrays import Floats
+from dryout.rig.accuracy import parse_accuracy
+from dryout.rig.fields import Distance, Table
+from dryout.units import conversion, is_convertible, is_gauge, split_quantity
+
+
+class Sensor(Table):
+    """A logged `column` in a `unit`, or a constant `value`."""
+
+    SI_UNITS: ClassVar[tuple[str, ...]]
+
+    column: str | None = None
+    unit: str | None = None
+    value: str | None = None
+    accuracy: str | None = None
+    """A 95 % bound: "0.3 K", "0.5 %" of the reading, "0.1 % FS", or a sum of these."""
+    full_scale: str | None = None
+    file: str | None = None
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if (self.column is None) == (self.value is None):
+            raise ValueError("give either a column with its unit, or a constant value.")
+        if self.column is not None and self.unit is None:
+            raise ValueError(f"column '{self.column}' needs a unit, like unit = \"{self.SI_UNITS[0]}\".")
+        conversion(self.reading_unit, self.si_unit, difference=True)
+        if self.accuracy is not None:
+            parse_accuracy(self.accuracy, self.si_unit, self.full_scale)
+        return self
+
+    @property
+    def reading_unit(self) -> str:
+        """The unit of the measured quantity as the instrument shows it."""
+        return split_quantity(self.value)[1] if self.value is not None else self.unit or ""
+
+    @property
+    def si_unit(self) -> str:
+        return next((si for si in self.SI_UNITS if is_convertible(self.reading_unit, si)), self.SI_UNITS[0])
+
+    def bound(self, values: ArrayLike, barometer: float | None) -> Floats | None:
+        """The stated 95 % bound at these SI values, or None if the rig file states none.
+
+        A percentage is of what the instrument shows: of degrees Celsius, say, or of a gauge pressure.
+        """
+        if self.accuracy is None:
+            return None
+        zero = conversion(self.reading_unit, self.si_unit, barometer=barometer or 0.0).offset
+        return parse_accuracy(self.accuracy, self.si_unit, self.full_scale).bound(np.subtract(values, zero))
+
+
+class Wattmeter(Sensor):
+    SI_UNITS = ("W",)
+
+
+class Voltmeter(Sensor):
+    SI_UNITS = ("V",)
+
+
+class Ammeter(Sensor):
+    SI_UNITS = ("A",)
+
+
+class Ohmmeter(Sensor):
+    SI_UNITS = ("ohm",)
+
+
+class Thermometer(Sensor):
+    SI_UNITS = ("K",)
+
+
+class Manometer(Sensor):
+    SI_UNITS = ("Pa",)
+
+
+class FlowMeter(Sensor):
+    SI_UNITS = ("kg/s", "m^3/s")
+
+    temperature: Literal["T_in", "T_meter", "T_ambient", "T_out"] = "T_in"
+    """The sensor that gives the liquid's temperature at a volume flow meter."""
+
+    def mass_flow(self, reading: Floats, density: Floats) -> Floats:
+        """Mass flow from an SI reading of this meter and the density of the liquid in it."""
+        return reading if self.si_unit == "kg/s" else reading * density
+
+
+class WallThermocouple(Thermometer):
+    z: Distance | None = None
+    """From the start of heating."""
+    depth: Distance | None = None
+    """Below the channel floor of a heat sink."""
+
+
+class Sensors(Table):
+    power: Wattmeter | None = None
+    voltage: Voltmeter | None = None
+    current: Ammeter | None = None
+    resistance: Ohmmeter | None = None
+    flow: FlowMeter
+    T_in: Thermometer
+    T_out: Thermometer | None = None
+    T_ambient: Thermometer | None = None
+    T_meter: Thermometer | None = None
+    P_out: Manometer
+    P_in: Manometer | None = None
+    dP: Manometer | None = None
+    P_pump: Manometer | None = None
+
+    @model_validator(mode="after")
+    def _are_sufficient(self) -> Self:
+        electrical = self.present().keys() & {"power", "voltage", "current", "resistance"}
+        if electrical not in ({"power"}, {"voltage", "current"}, {"voltage", "resistance"}):
+            raise ValueError(
+                "give power, or voltage with current, or voltage with resistance. "
+                f"Found: {', '.join(sorted(electrical)) or 'none of these'}."
+            )
+        if self.flow.temperature not in self.present():
+            raise ValueError(f"flow.temperature names {self.flow.temperature}, which is not a sensor here.")
+        return self
+
+    def present(self) -> dict[str, Sensor]:
+        return {role: sensor for role, sensor in self if sensor is not None}
+
+    def gauge_pressures(self) -> list[str]:
+        """The roles that need a barometer."""
+        return [role for role, s in self.present().items() if role != "dP" and is_gauge(s.reading_unit)]
