@@ -1,0 +1,1 @@
+"""The Prefect flow. The only part of dryout that imports Prefect."""
