@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Literal
 
 SEPARATOR = ";"
@@ -34,3 +35,14 @@ class Finding:
 def join_flags(flags: Iterable[Flag]) -> str:
     """The text of a table's `flags` cell."""
     return SEPARATOR.join(sorted({flag.name for flag in flags}))
+
+
+def step_list(numbers: Iterable[int]) -> str:
+    """Step numbers as a sentence has them: "step 3", "steps 1 to 4 and 7"."""
+    ordered = sorted(numbers)
+    parts: list[str] = []
+    for _, members in groupby(enumerate(ordered), key=lambda pair: pair[1] - pair[0]):
+        run = [str(number) for _, number in members]
+        parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
+    listed = f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else parts[0]
+    return f"step{'s' * (len(ordered) > 1)} {listed}"

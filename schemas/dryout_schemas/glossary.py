@@ -33,6 +33,22 @@ TERMS = {
     "x_out": Term("", "Equilibrium outlet quality by the energy balance of the whole section"),
     "x_out_cell": Term("", "Equilibrium outlet quality by the energy balance of one channel's cell"),
     "x_balance": Term("", "Outlet quality of a CHF point by the energy balance of one channel"),
+    "x_nvg": Term("", "Quality at which net vapour generation starts"),
+    "wall_above_ambient": Term("K", "Mean wall temperature less the ambient"),
+    "loss_measured": Term("W", "Power that the liquid did not take up; on single-phase steps only"),
+    "loss_fraction": Term("", "`loss_measured` over `power`; in `chf.csv`, over all single-phase steps"),
+    "d_h": Term("m", "Hydraulic diameter"),
+    "Re": Term("", "Reynolds number of saturated liquid, G d_h / mu_f"),
+    "We": Term("", "Weber number, G² d_h / (rho_f sigma)"),
+    "Bo": Term("", "Boiling number, q_p / (G h_fg)"),
+    "Co": Term("", "Confinement number: the capillary length over d_h"),
+    "r_cavity": Term("m", "Radius of the cavity that nucleates first at this flux"),
+    "pumping_power": Term("W", "m dP / rho_f"),
+    "pumping_ratio": Term("", "`pumping_power` over `power`"),
+    "throttle_ratio": Term("", "(P_pump - P_in) / dP, where `P_pump` is logged"),
+    "dP_amplitude": Term("Pa", "Amplitude of the swings in pressure drop: 1.41 standard deviations"),
+    "dP_period": Term("s", "Their period, where one dominates and the log resolves it"),
+    "flow_swing": Term("", "Amplitude of the swings in flow, over its mean"),
     "diameter": Term("m", "Inner diameter, or the heated diameter 4 A / P_h of a channel that is not round"),
     "channel_width": Term("m", "Width of a rectangular channel"),
     "channel_height": Term("m", "Depth of a rectangular channel"),
@@ -42,6 +58,13 @@ TERMS = {
 # Columns that come once for each wall thermocouple, as `<prefix><thermocouple>`.
 PER_THERMOCOUPLE = {
     "T_w_": Term("K", "Temperature of the wetted wall"),
+    "P_local_": Term("Pa", "Pressure, taken as linear along the channel"),
+    "x_local_": Term("", "Quality by energy balance"),
+    "T_fluid_": Term("K", "Bulk temperature, or the saturation temperature once the quality is positive"),
+    "h_": Term("W/(m^2*K)", "Heat transfer coefficient"),
+    "eta_": Term("", "Fin efficiency, in a heat sink"),
+    "q_onb_measured_": Term(_FLUX, "In `chf.csv`: `q_eff` of the first step that boils"),
+    "q_onb_predicted_": Term(_FLUX, "In `chf.csv`: `q_eff` at which boiling should start"),
 }
 
 

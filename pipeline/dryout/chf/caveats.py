@@ -1,0 +1,61 @@
+"""What a reader should know before relying on a verdict."""
+
+from collections.abc import Iterator
+
+from dryout.chf import flags
+from dryout.chf.verdict import Verdict
+from dryout.flags import Finding
+from dryout.ingest import Samples
+from dryout.rig import Rig
+from dryout.steps import Timeline
+from dryout.steps.timeline import SLOW_RAMP
+
+_WIDE_STEP = 0.1
+
+
+def caveats(samples: Samples, rig: Rig, timeline: Timeline, verdict: Verdict) -> Iterator[Finding]:
+    yield from verdict.findings
+    yield from _ramps(timeline, verdict)
+    top = max(timeline.steps, key=lambda step: step.power)
+    last = timeline.step(verdict.next_step) if verdict.next_step else top
+    for name in rig.wall:
+        if name in samples.traces and not samples.traces[name].between(last.t_start, last.end):
+            message = f"{name} gave no reading in step {last.number}, so a rise there would have been missed."
+            yield Finding(flags.WALL_UNWATCHED, message, sensor=name)
+    if verdict.next_step is not None:
+        message = f"Step {last.number} holds the excursion. Its values are its last ones, not steady ones."
+        yield Finding(flags.EXCURSION, message, steps=(last.number,))
+    if verdict.status == "reached" and verdict.step is not None:
+        yield from _of_the_point(samples, timeline, verdict, verdict.step)
+
+
+def _of_the_point(samples: Samples, timeline: Timeline, verdict: Verdict, number: int) -> Iterator[Finding]:
+    step = timeline.step(number)
+    if not step.steady and not step.on_ramp:
+        yield Finding(flags.CHF_STEP_UNSTEADY, f"Step {number}, given as CHF, had not fully settled.")
+    if verdict.next_step is None:
+        return
+    cause = timeline.step(verdict.next_step)
+    if not cause.on_ramp and (gap := cause.power / step.power - 1) > _WIDE_STEP:
+        yield Finding(flags.WIDE_BRACKET, f"The last step was {gap:.0%}, so CHF may be that much higher.")
+    if higher := [s.number for s in timeline.steps if s.steady and s.power > cause.power]:
+        yield Finding(flags.STABLE_ABOVE_CHF, f"Step {higher[0]} was steady at a higher power than the excursion.")
+    flow = samples.traces["flow"]
+    if verdict.rise is not None and (flow.held or not flow.between(cause.begin, cause.end)):
+        message = "The flow was not logged during the rise, so a loss of flow cannot be ruled out as its cause."
+        yield Finding(flags.FLOW_UNWATCHED, message)
+
+
+def _ramps(timeline: Timeline, verdict: Verdict) -> Iterator[Finding]:
+    if bins := tuple(step.number for step in timeline.steps if step.on_ramp):
+        yield Finding(flags.RAMP, "The power rose continuously, so the steps are time bins of a ramp.", steps=bins)
+    stored = timeline.step(verdict.step).stored_share if verdict.step else None
+    if stored is not None and timeline.time_constant is None:
+        message = "The log does not show the block's time constant, so the ramp may have been too fast for it."
+        yield Finding(flags.RAMP_TOO_FAST, message)
+    elif stored is not None and stored > SLOW_RAMP:
+        yield Finding(
+            flags.RAMP_TOO_FAST,
+            f"The ramp was too fast for the block: the power rose by {stored:.1%} in one time constant of "
+            f"{timeline.time_constant:.3g} s, so the flux may read about that much too high.",
+        )

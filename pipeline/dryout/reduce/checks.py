@@ -1,0 +1,112 @@
+"""Checks on the reduced steps. They find and describe; they change nothing."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from dryout.flags import Finding, Flag, step_list
+from dryout.reduce import flags
+from dryout.rig import Rig
+from dryout.rig.geometry import HeatSink
+
+_HIGHEST_LOSS = 0.04  # what Qu and Mudawar (2004) accepted
+_LOWEST_FIN_EFFICIENCY = 0.8
+_HIGHEST_NVG_FLUX = 1500.0  # kg/(m^2 s)
+_SATURATION_MISMATCH = 3.0  # K
+_LEAST_THROTTLE = 1 / 3  # Bergles et al. (2003), below eq. 14
+
+
+def check_rig(rig: Rig, used: set[str]) -> Iterator[Finding]:
+    """What the rig file leaves unsaid about the sensors in `used`."""
+    unstated = [name for name, sensor in rig.all_sensors().items() if name in used and sensor.accuracy is None]
+    if rig.heat_loss.method in ("fraction", "line") and rig.heat_loss.accuracy is None:
+        unstated.append("the heat loss")
+    if unstated:
+        yield Finding(
+            flags.ACCURACY_NOT_STATED,
+            f"The rig file states no accuracy for {', '.join(unstated)}. The uncertainties leave out their "
+            "calibration errors, so the true ones are larger.",
+        )
+    if isinstance(rig.geometry, HeatSink) and (names := [n for n, t in rig.wall.items() if t.depth is None]):
+        message = f"No depth is stated for {', '.join(names)}, so the wall temperature there is the bare reading."
+        yield Finding(flags.DEPTH_NOT_STATED, message)
+    if names := [name for name, thermocouple in rig.wall.items() if thermocouple.z is None]:
+        message = f"No position z is stated for {', '.join(names)}, so there is no local quality or coefficient."
+        yield Finding(flags.POSITION_NOT_STATED, message)
+
+
+def check_steps(steps: pd.DataFrame, inlet_saturation: np.ndarray) -> Iterator[Finding]:
+    steady = steps["steady"]
+
+    def where(flag: Flag, condition: pd.Series, sentence: str) -> Iterator[Finding]:
+        if numbers := tuple(steps.loc[condition, "step"].tolist()):
+            yield Finding(flag, f"In {step_list(numbers)}, {sentence}.", steps=numbers)
+
+    yield from where(flags.NO_FLOW, ~(steps["G"] > 0), "no forward flow was measured, so there is no quality")
+    yield from where(
+        flags.INLET_NOT_SUBCOOLED,
+        steps["T_in"] >= inlet_saturation,
+        "the inlet is at or above saturation. It is taken as liquid, so the quality may be too low",
+    )
+    yield from where(
+        flags.QUALITY_ABOVE_ONE,
+        steady & (steps["x_out"] > 1),
+        "the outlet quality is above 1. Check the flow, the power and the heat loss",
+    )
+    mismatch = (steps["T_out"] - steps["T_sat"]).abs() - np.hypot(steps["U_T_out"], steps["U_T_sat"])
+    yield from where(
+        flags.OUTLET_OFF_SATURATION,
+        steady & steps["x_out"].between(0.05, 0.8) & (mismatch > _SATURATION_MISMATCH),
+        "the outlet should be boiling, but is not at the saturation temperature. Check the fluid, and whether "
+        "the pressure is gauge or absolute",
+    )
+    yield from where(
+        flags.PRESSURE_RISES,
+        steady & (steps["dP"] < -steps["U_dP"]),
+        "the pressure is higher at the outlet than at the inlet. Unless the flow is downward, check the sensors",
+    )
+    yield from where(
+        flags.LOW_FIN_EFFICIENCY,
+        steady & (steps.filter(regex="^eta_") < _LOWEST_FIN_EFFICIENCY).any(axis=1),
+        "the fin efficiency is under 0.8, where the one-dimensional fin behind the coefficient h fails",
+    )
+    yield from where(
+        flags.NVG_OUT_OF_RANGE,
+        (steps["G"] > _HIGHEST_NVG_FLUX) & (steps["x_out"] < 0),
+        "the mass flux is beyond the range of the net vapour model",
+    )
+    if "throttle_ratio" in steps:
+        yield from where(
+            flags.WEAK_THROTTLE,
+            steady & (steps["x_out"] > steps["x_nvg"]) & (steps["throttle_ratio"] < _LEAST_THROTTLE),
+            "the throttle drops under a third of the channel's pressure, too little to hold off a flow excursion",
+        )
+    if lacking := [name for name in ("Re", "We", "x_nvg") if steps.loc[steps["G"] > 0, name].isna().all()]:
+        message = f"The fluid's viscosity, conductivity or surface tension is unknown: no {', '.join(lacking)}."
+        yield Finding(flags.PROPERTY_MISSING, message)
+
+
+def run_loss(steps: pd.DataFrame) -> tuple[float, float]:
+    """The share of the power lost over all single-phase steps, and its uncertainty; NaN if there are none."""
+    measured = steps.dropna(subset="loss_measured")
+    if measured.empty:
+        return np.nan, np.nan
+    # The steps share their sensors, so their errors add in full.
+    total = measured[["loss_measured", "U_loss_measured", "power"]].sum()
+    return float(total["loss_measured"] / total["power"]), float(total["U_loss_measured"] / total["power"])
+
+
+def check_heat_loss(steps: pd.DataFrame, rig: Rig) -> Iterator[Finding]:
+    loss, uncertainty = run_loss(steps)
+    amount = f"{abs(loss):.1%} ± {uncertainty:.1%}".replace("%", " %")
+    if loss > _HIGHEST_LOSS:
+        remedy = (
+            "It is not corrected for: see [heat_loss]."
+            if rig.heat_loss.method == "none"
+            else "A correction is applied."
+        )
+        yield Finding(flags.HIGH_HEAT_LOSS, f"The single-phase steps lost {amount} of the power. {remedy}")
+    elif loss < -_HIGHEST_LOSS:
+        message = f"In single phase the liquid took up {amount} more than the power. Check the flow meter."
+        yield Finding(flags.HEAT_GAIN, message)

@@ -1,0 +1,32 @@
+"""What the reduction and its diagnostics can find."""
+
+from dryout.flags import Flag
+
+UNSTEADY = Flag("unsteady", "note", "The step did not settle. Its values are its last ones.")
+ACCURACY_NOT_STATED = Flag("accuracy_not_stated", "warning", "A sensor has no stated accuracy, so `U` is too small.")
+DEPTH_NOT_STATED = Flag("depth_not_stated", "warning", "A buried thermocouple has no `depth`; `T_w` is its reading.")
+POSITION_NOT_STATED = Flag("position_not_stated", "note", "A thermocouple has no `z`, so it has no local values.")
+INLET_NOT_SUBCOOLED = Flag("inlet_not_subcooled", "warning", "The inlet is at saturation; it is taken as liquid.")
+QUALITY_ABOVE_ONE = Flag("quality_above_one", "warning", "The energy balance gives superheated vapour.")
+OUTLET_OFF_SATURATION = Flag(
+    "outlet_off_saturation", "warning", "The outlet should be boiling, but its temperature is not `T_sat`."
+)
+PRESSURE_RISES = Flag("pressure_rises", "warning", "The outlet pressure exceeds the inlet's by more than `U`.")
+NO_FLOW = Flag("no_flow", "warning", "The flow is zero, negative or missing, so there is no energy balance.")
+PROPERTY_MISSING = Flag("property_missing", "note", "The fluid lacks a property that a diagnostic needs.")
+HIGH_HEAT_LOSS = Flag("high_heat_loss", "warning", "The single-phase heat loss is above 4 % of the power.")
+HEAT_GAIN = Flag("heat_gain", "warning", "The liquid took up over 4 % more heat than the heater gave.")
+LOW_FIN_EFFICIENCY = Flag("low_fin_efficiency", "note", "Below 0.8, the fin model behind `h` is not reliable.")
+ONSET_OF_BOILING = Flag("onset_of_boiling", "note", "The first step that leaves a thermocouple's single-phase line.")
+NVG_OUT_OF_RANGE = Flag("nvg_out_of_range", "note", "`x_nvg` is extrapolated: G is above 1500 kg/(m² s).")
+SEVERE_OSCILLATION = Flag(
+    "severe_oscillation", "warning", "The pressure drop swings widely and regularly, or the flow widely."
+)
+MILD_OSCILLATION = Flag("mild_oscillation", "note", "The pressure drop swings in boiling, but not severely.")
+OSCILLATION_UNRESOLVED = Flag("oscillation_unresolved", "note", "The log is too slow to tell the kind of oscillation.")
+FLOW_SWINGS_GROW = Flag("flow_swings_grow", "warning", "The flow swings more and more as the power rises.")
+POSSIBLY_PREMATURE = Flag("possibly_premature", "warning", "CHF came during severe oscillation and may be premature.")
+EXCURSIVE_INSTABILITY = Flag(
+    "excursive_instability", "warning", "In this campaign, at equal power, more flow gave less pressure drop."
+)
+WEAK_THROTTLE = Flag("weak_throttle", "warning", "The throttle drops less than a third of what the channel does.")

@@ -1,0 +1,53 @@
+"""The onset of boiling at each thermocouple: measured from its boiling curve, and predicted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from dryout.fluids import Fluid
+from dryout.reduce import boiling
+from dryout.units import quantity
+
+_LEAST_DEPARTURE = 1.0  # K
+_DEPARTURE_SHARE = 0.05
+
+
+@dataclass(frozen=True)
+class Onset:
+    """Fluxes are `q_eff`. NaN where the run does not show the value."""
+
+    thermocouple: str
+    step: int | None
+    """The first step that falls below the single-phase line."""
+    last_single_phase: float
+    measured: float
+    """The flux of that step. The onset lies between `last_single_phase` and this."""
+    predicted: float
+
+
+def find_onset(steps: pd.DataFrame, name: str, fluid: Fluid) -> Onset:
+    """`steps` are the steps of stable heating, in time order."""
+    curve = steps[steps["q_eff"] >= steps["q_eff"].cummax()].dropna(subset=[f"T_w_{name}", "T_in", "T_sat"])
+    q_eff, wall = curve["q_eff"].to_numpy(), curve[f"T_w_{name}"].to_numpy()
+    rise = wall - curve["T_in"].to_numpy()
+    pressure = curve.get(f"P_local_{name}", curve["P_out"]).to_numpy()
+    saturation = fluid.saturation(pressure)
+    # A wall below saturation cannot be boiling, so those steps fix the single-phase line.
+    liquid = np.logical_and.accumulate(wall < saturation.T_sat)
+    if not liquid.any() or (resistance := rise[liquid] @ q_eff[liquid] / np.sum(q_eff[liquid] ** 2)) <= 0:
+        return Onset(name, None, np.nan, np.nan, np.nan)
+    line = resistance * q_eff
+    below = ~liquid & (line - rise > np.maximum(_LEAST_DEPARTURE, _DEPARTURE_SHARE * line))
+    stays_below = np.flatnonzero(below & np.append(below[1:], True))
+    at = int(stays_below[0]) if len(stays_below) else len(q_eff) - 1
+    wall_share = curve["q_p"].iloc[at] / q_eff[at]
+    predicted = boiling.onset_of_boiling(
+        quantity(resistance / wall_share, "K*m^2/W"),
+        quantity(saturation.T_sat[at] - curve["T_in"].iloc[at], "K"),
+        boiling.with_units(fluid.saturation(pressure[at])),
+    )
+    predicted_q_eff = float(predicted.m_as("W/m^2") / wall_share)
+    if not len(stays_below):
+        return Onset(name, None, np.nan, np.nan, predicted_q_eff)
+    return Onset(name, int(curve["step"].iloc[at]), float(q_eff[at - 1]), float(q_eff[at]), predicted_q_eff)
