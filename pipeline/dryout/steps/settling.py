@@ -84,6 +84,6 @@ def _is_steady(stage: Stage, signals: Signals, settings: SteadySettings) -> bool
 
 def _drifts(trace: Trace, start: float, end: float, allowed: float) -> bool:
     line = trend(*thinned(trace.between(start, end), _MOST_ENTRIES))
-    if abs(line.change) <= allowed:
+    if not abs(line.change) > allowed:
         return False
     return abs(line.change) > max(_DRIFT_SIGMAS * line.error, 2 * float(np.std(line.residual)))
