@@ -4,21 +4,28 @@ import io
 import json
 import re
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pandas as pd
 import pandera.pandas as pa
 import pyarrow
+import pyarrow.compute as pc
 import pyarrow.parquet
 
+from dryout.arrays import Floats
 from dryout.errors import DataError
 from dryout_schemas.glossary import unit_of
 from dryout_schemas.validation import TableError, validate
 
 # Far finer than any measurement, and coarse enough to hide rounding that differs between processors.
-_FLOAT_FORMAT = "%.10g"
+_DIGITS = 10
+# These are exact as floats.
+_POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])
 
 # A spreadsheet would run a cell that starts like this. The apostrophe is here so that escaping can be undone.
 _FORMULA_START = re.compile(r"^(?=[=+\-@\t\r'])")
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _TEXT_COLUMNS = ("run", "campaign", "status", "reason", "flags", "source", "fluid")
 
 
@@ -43,16 +50,54 @@ def header(column: str, units: Mapping[str, str] | None = None) -> str:
 
 def to_csv(frame: pd.DataFrame, units: Mapping[str, str] | None = None) -> bytes:
     """The bytes of a CSV file. The same table always gives the same bytes."""
-    cells = {header(str(name), units): _cells(column) for name, column in frame.items()}
-    return pd.DataFrame(cells).to_csv(index=False, float_format=_FLOAT_FORMAT, lineterminator="\n").encode()
+    head = ",".join(_quoted(header(str(name), units)) for name in frame.columns).encode() + b"\n"
+    if frame.empty:
+        return head
+    # Arrow's own writer quotes every text, so its kernels join the cells instead. They release the GIL.
+    with ThreadPoolExecutor() as pool:
+        cells = list(pool.map(_cells, (column for _, column in frame.items())))
+    rows = pc.binary_join_element_wise(*cells, _text(","), null_handling="replace")
+    whole = pyarrow.LargeListArray.from_arrays([0, len(rows)], rows)
+    return b"".join([head, pc.binary_join(whole, _text("\n"))[0].as_buffer(), b"\n"])
 
 
-def _cells(column: pd.Series) -> pd.Series:
-    if pd.api.types.is_bool_dtype(column):
-        return column.map({True: "true", False: "false"})
+def _text(value: str) -> pyarrow.Scalar:
+    return pyarrow.scalar(value, pyarrow.large_string())
+
+
+def _quoted(cell: str) -> str:
+    return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
+
+
+def _cells(column: pd.Series) -> pyarrow.Array:
+    """A column as text, null where it has no value."""
+    if pd.api.types.is_float_dtype(column):
+        values = _rounded(column.to_numpy(np.float64, na_value=np.nan))
+        return pyarrow.array(values, from_pandas=True).cast(pyarrow.large_string())
     if pd.api.types.is_numeric_dtype(column):
-        return column
-    return column.map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
+        return pyarrow.array(column).cast(pyarrow.large_string())
+    codes, distinct = pd.factorize(column)
+    texts = pyarrow.array([_cell(value) for value in distinct], pyarrow.large_string())
+    return texts.take(pyarrow.array(codes, mask=codes < 0))
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:.{_DIGITS}g}"
+    return _quoted(as_text(value) if isinstance(value, str) else str(value))
+
+
+def _rounded(values: Floats) -> Floats:
+    """To `_DIGITS` significant digits, such that the shortest text of each has no more."""
+    sized = np.isfinite(values) & (values != 0)
+    shift = _DIGITS - 1 - np.floor(np.log10(np.abs(np.where(sized, values, 1)))).astype(np.int64)
+    up, down = _POWERS_OF_TEN.take(shift, mode="clip"), _POWERS_OF_TEN.take(-shift, mode="clip")
+    rounded = np.rint(values * up / down) * down / up
+    extreme = np.abs(shift) >= len(_POWERS_OF_TEN)
+    rounded[extreme] = [float(_cell(value)) for value in values[extreme]]
+    return rounded
 
 
 def from_csv(content: bytes) -> pd.DataFrame:

@@ -46,9 +46,7 @@ def liquid(name: str, temperatures: Floats, pressures: Floats) -> Floats:
     state.specify_phase(CoolProp.iphase_liquid)
     rows = np.full((len(pressures), 2), np.nan)
     for row, temperature, pressure in zip(rows, temperatures, pressures, strict=True):
-        if (
-            temperature < state.Tmin() - 1
-        ):  # the allowance admits ice-bath water, a little under the triple point
+        if temperature < state.Tmin() - 1:  # the allowance admits ice-bath water, a little under the triple point
             continue
         try:
             state.update(CoolProp.PT_INPUTS, pressure, temperature)

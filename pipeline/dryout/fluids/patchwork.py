@@ -28,9 +28,7 @@ class Patchwork:
         values = np.full((len(points), self.coefficients.shape[2]), np.nan)
         covered = np.zeros(len(points), dtype=bool)
         finite = points[np.isfinite(points).all(axis=1)]
-        near = (self.lower <= finite.max(axis=0, initial=-np.inf)) & (
-            self.upper >= finite.min(axis=0, initial=np.inf)
-        )
+        near = (self.lower <= finite.max(axis=0, initial=-np.inf)) & (self.upper >= finite.min(axis=0, initial=np.inf))
         for piece in np.flatnonzero(near.all(axis=1)):
             lower, upper = self.lower[piece], self.upper[piece]
             inside = ((points >= lower) & (points <= upper)).all(axis=1)

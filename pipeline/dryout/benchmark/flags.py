@@ -1,0 +1,41 @@
+"""What the benchmark can find in a CHF point or in a prediction."""
+
+from dryout.flags import Flag
+
+DUPLICATE = Flag("duplicate", "note", "An earlier point has the same fluid, channel, conditions and CHF.")
+ENERGY_BALANCE = Flag(
+    "energy_balance",
+    "warning",
+    "The stated outlet quality or temperature is more than 0.02 in quality off the energy balance.",
+)
+QUALITY_ABOVE_ONE = Flag(
+    "quality_above_one",
+    "warning",
+    "This heat flux implies an outlet quality above 1: more heat than it takes to evaporate all the liquid.",
+)
+TWO_PHASE_INLET = Flag("two_phase_inlet", "note", "The fluid is already boiling at the inlet.")
+INLET_ABOVE_SATURATION = Flag(
+    "inlet_above_saturation",
+    "warning",
+    "`T_in` is more than 1 K above saturation. It is taken as liquid; for a two-phase inlet give `dh_sub`.",
+)
+NO_PROPERTIES = Flag(
+    "no_properties",
+    "warning",
+    "The fluid has no properties at this outlet pressure or inlet temperature, so nothing is predicted.",
+)
+DIAMETER_REPLACED = Flag(
+    "diameter_replaced",
+    "note",
+    "The stated `diameter` is not the heated diameter of the stated rectangle, which replaces it.",
+)
+
+OF_POINTS = (
+    DUPLICATE,
+    ENERGY_BALANCE,
+    QUALITY_ABOVE_ONE,
+    TWO_PHASE_INLET,
+    INLET_ABOVE_SATURATION,
+    NO_PROPERTIES,
+    DIAMETER_REPLACED,
+)

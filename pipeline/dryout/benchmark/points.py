@@ -1,0 +1,179 @@
+"""CHF points in SI with their fluids, checked row by row."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from dryout.arrays import Bools, Floats
+from dryout.errors import DataError, DryoutError, UnitError, UsageError
+from dryout.fluids import get_fluid, saturation_table_path
+from dryout.units import conversion
+from dryout_schemas.glossary import unit_of
+
+_SIDES = ("channel_width", "channel_height", "heated_sides")
+_INLET_STATE = ("dh_sub", "T_in", "x_out")
+_POSITIVE = ("diameter", *_SIDES, "channels", "heated_length", "G", "P_out", "P_in", "T_in", "T_out", "q_p")
+
+NUMBERS = (*_POSITIVE, "dh_sub", "x_out", "x_out_cell")
+"""The numeric columns that dryout acts on."""
+TEXTS = ("source", "fluid", "shape", "synthetic", "flags")
+
+_TRUTH = dict.fromkeys(("true", "yes", "1", "1.0"), True) | dict.fromkeys(("false", "no", "0", "0.0", ""), False)
+
+
+@dataclass(frozen=True)
+class Points:
+    """A points table in SI under plain names, the unit of each column, and each row's `Fluid`."""
+
+    frame: pd.DataFrame
+    units: Mapping[str, str]
+    fluids: NDArray[np.object_]
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def __getitem__(self, rows: Bools | NDArray[np.int64]) -> "Points":
+        return Points(self.frame.iloc[rows].reset_index(drop=True), self.units, self.fluids[rows])
+
+    def column(self, name: str) -> Floats:
+        """A numeric column, all NaN if the table lacks it."""
+        if name not in self.frame:
+            return np.full(len(self), np.nan)
+        return self.frame[name].to_numpy(np.float64, na_value=np.nan)
+
+    @property
+    def synthetic(self) -> Bools:
+        return self.frame["synthetic"].to_numpy(bool)
+
+    def of_one_kind(self) -> bool:
+        """Whether the points are all synthetic. A mix of synthetic and measured ones is refused."""
+        if 0 < self.synthetic.sum() < len(self):
+            raise UsageError(
+                f"{self.synthetic.sum()} of these {len(self)} points are synthetic and the others measured. "
+                "The two kinds are never pooled: give one at a time."
+            )
+        return bool(self.synthetic.any())
+
+
+def points_from_frame(frame: pd.DataFrame, folder: Path | None = None, *, planned: bool = False) -> Points:
+    """Points from a DataFrame. A column is in SI under its plain name, or is named like `G [lb/(h*ft^2)]`.
+
+    A saturation table named under `fluid` is sought in `folder`. `planned` points have no measured CHF.
+    """
+    columns, units = {}, {}
+    for header, column in frame.reset_index(drop=True).items():
+        name, _, unit = str(header).removesuffix("]").rpartition(" [")
+        name, unit = (name, unit) if name else (str(header), unit_of(str(header)))
+        if name in columns:
+            raise UsageError(f"points: there are two columns named '{name}'. Rename one.")
+        try:
+            columns[name], units[name] = in_si(name, _numeric(column) if name in NUMBERS else column, unit)
+        except ValueError as error:
+            raise UsageError(f"points: column '{header}': {error}") from error
+    given = pd.DataFrame(columns)
+    if missing := missing_columns(given, planned=planned):
+        raise UsageError(f"points: there is no column for {'; '.join(missing)}.")
+    if given.empty:
+        raise DataError("points: the table has no rows.")
+    return checked_points(given, units, folder, lambda row: f"points, row {row + 1}", planned=planned)
+
+
+def _numeric(column: pd.Series) -> pd.Series:
+    return pd.Series(pd.to_numeric(column).to_numpy(np.float64, na_value=np.nan))
+
+
+def in_si(name: str, column: pd.Series, unit: str) -> tuple[pd.Series, str]:
+    """A column and its unit. One that only passes through is converted if the glossary knows it, else kept."""
+    si_unit = unit_of(name)
+    if unit == si_unit or not (name in NUMBERS or (si_unit and pd.api.types.is_numeric_dtype(column))):
+        return column, unit
+    try:
+        convert = conversion(unit, si_unit, difference=name.startswith(("U_", "d", "wall_above")))
+    except UnitError:
+        if name in NUMBERS:
+            raise
+        return column, unit
+    return pd.Series(convert(column.to_numpy(np.float64, na_value=np.nan))), si_unit
+
+
+def missing_columns(frame: pd.DataFrame, *, planned: bool = False) -> list[str]:
+    """What a points table needs and this one lacks, in words."""
+    missing = [name for name in _always_needed(planned) if name not in frame]
+    if "diameter" not in frame and not set(_SIDES) <= set(frame.columns):
+        missing.append("diameter, or channel_width, channel_height and heated_sides")
+    if not set(_INLET_STATE) & set(frame.columns):
+        missing.append("one of T_in, dh_sub and x_out")
+    return missing
+
+
+def _always_needed(planned: bool) -> tuple[str, ...]:
+    return ("fluid", "heated_length", "G", "P_out", *(() if planned else ("q_p",)))
+
+
+def checked_points(
+    frame: pd.DataFrame,
+    units: Mapping[str, str],
+    folder: Path | None,
+    place: Callable[[int], str],
+    *,
+    planned: bool = False,
+) -> Points:
+    """`frame`, in SI, as Points. `place` words the position of a row for an error."""
+    texts = frame.reindex(columns=["source", "fluid", "synthetic"]).astype("str").fillna("")
+    texts = texts.apply(lambda column: column.str.strip())
+    synthetic = texts["synthetic"].str.casefold().map(_TRUTH)
+    values = frame.reindex(columns=list(NUMBERS)).astype(np.float64)
+    given = values.notna().assign(fluid=texts["fluid"] != "")
+    rectangular = given["channel_width"] & given["channel_height"]
+    faults = {
+        **{f"{name} is empty": ~given[name] for name in _always_needed(planned)},
+        **{f"{name} is not finite": np.isinf(values[name]) for name in NUMBERS},
+        **{f"{name} must be above zero, in SI": values[name] <= 0 for name in _POSITIVE},
+        "the channel needs a diameter, or a channel_width and a channel_height": ~(given["diameter"] | rectangular),
+        "heated_sides must be 3 or 4. For another case give only the heated diameter 4 A / P_h, as diameter": (
+            rectangular & ~values["heated_sides"].isin((3, 4))
+        ),
+        "channels must be a whole number": values["channels"] % 1 > 0,
+        "one of T_in, dh_sub and x_out is needed": ~given[list(_INLET_STATE)].any(axis=1),
+        "synthetic must be true or false": synthetic.isna(),
+    }
+    for fault, rows in faults.items():
+        _refuse_rows(np.asarray(rows), place, fault)
+    names, fluids = _fluids(texts["fluid"], folder, place)
+    frame = frame.assign(source=texts["source"].replace("", "unnamed"), fluid=names, synthetic=synthetic.astype(bool))
+    return Points(frame, units, fluids)
+
+
+def _refuse_rows(rows: Bools, place: Callable[[int], str], fault: str) -> None:
+    if rows.any():
+        others = f" (and {rows.sum() - 1} more)" if rows.sum() > 1 else ""
+        raise DataError(f"{place(int(rows.argmax()))}{others}: {fault}.")
+
+
+def _fluids(
+    cells: pd.Series, folder: Path | None, place: Callable[[int], str]
+) -> tuple[pd.Series, NDArray[np.object_]]:
+    """Each row's fluid under CoolProp's own spelling, or the path as given, and its properties."""
+    codes, spellings = pd.factorize(cells)
+    names, fluids = [], np.empty(len(spellings), dtype=object)
+    for code, spelling in enumerate(spellings):
+        try:
+            fluids[code] = fluid = get_fluid(spelling, folder)
+        except DryoutError as error:
+            raise type(error)(f"{place(int(np.argmax(codes == code)))}: {error}") from error
+        names.append(spelling if saturation_table_path(spelling, folder) else fluid.name)
+    return pd.Series(pd.array(names, dtype="str")[codes]), fluids[codes]
+
+
+def join_points(tables: Sequence[Points]) -> Points:
+    """One table after another. A column whose unit differs from an earlier table's stays apart from it."""
+    frames, units = [], dict[str, str]()
+    for number, table in enumerate(tables, 1):
+        apart = {name: f"{name}_{number}" for name, unit in table.units.items() if units.get(name, unit) != unit}
+        units |= {apart.get(name, name): unit for name, unit in table.units.items()}
+        frames.append(table.frame.rename(columns=apart))
+    return Points(pd.concat(frames, ignore_index=True), units, np.concatenate([t.fluids for t in tables]))

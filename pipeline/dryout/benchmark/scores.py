@@ -1,0 +1,143 @@
+"""How far predictions lie from measurements, with bootstrap intervals, on all points and on subsets."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dryout.arrays import Bools, Floats, Ints
+
+STATISTICS = ("mae", "mean_error", "rms", "within_30")
+COVERAGE = 0.9
+"""To be ranked, a correlation must give a value at this share of the points that any correlation does."""
+
+_DIAMETER_EDGES = (0.5, 1, 3, 6, 10)  # mm
+_RESAMPLES = 1000
+_FEWEST_POINTS = 5
+_FEWEST_SOURCES = 10
+_MOST_BATCHES = 200
+
+
+def summary(errors: Floats) -> dict[str, float]:
+    """The count and the `STATISTICS`, in %, of the relative errors that exist."""
+    sums = _terms(errors[:, None]).sum(axis=0)
+    return {"n": int(sums[0, 0]), **dict(zip(STATISTICS, map(float, _statistics(sums)[:, 0]), strict=True))}
+
+
+def score(points: pd.DataFrame, series: Sequence[tuple[str, str]], errors: Floats, in_range: Bools) -> pd.DataFrame:
+    """The scores table. `errors` and `in_range` are (point, series); a series is a correlation and a method.
+
+    `points` has the columns source, fluid, diameter and quality.
+    """
+    names, methods = (np.array(part) for part in zip(*series, strict=True))
+    sources = pd.factorize(points["source"])[0]
+    terms = _terms(errors)
+    given = np.isfinite(errors)
+    common, contenders = _common_points(given, methods)
+    blocks = [
+        _block("all", terms, sources, len(points)),
+        _block("in_range", terms * in_range[:, None, :], sources, None),
+        _block("common", terms * common[:, None, :], sources, None),
+        *(_block(label, terms[rows], sources[rows], len(rows)) for label, rows in _breakdowns(points)),
+    ]
+    # One correlation and method after another, each with all its subsets.
+    table = pd.DataFrame(
+        {"correlation": names.repeat(len(blocks)), "method": methods.repeat(len(blocks))}
+        | {name: np.stack([block[name] for block in blocks], axis=1).ravel() for name in blocks[0]}
+    )
+    table = table[(table["subset"] != "common") | contenders.repeat(len(blocks))].reset_index(drop=True)
+    ranks = table[table["subset"] == "common"].groupby("method")["mae"].rank(method="min")
+    return table.assign(rank=ranks.astype("Int64"))
+
+
+def _terms(errors: Floats) -> Floats:
+    """What is summed for the count and for each statistic: (point, 5, series), zero without a value."""
+    given = np.isfinite(errors)
+    error = np.where(given, errors, 0)
+    size = np.abs(error)
+    return np.stack([given, size, error, error**2, given & (size <= 0.3)], axis=1)
+
+
+def _statistics(sums: Floats) -> Floats:
+    """(..., 4, series) in %, from sums of `_terms`."""
+    with np.errstate(invalid="ignore"):
+        means = sums[..., 1:, :] / sums[..., :1, :]
+    means[..., 2, :] **= 0.5
+    return 100 * means
+
+
+def _common_points(given: Bools, methods: np.typing.NDArray[np.str_]) -> tuple[Bools, Bools]:
+    """For each series the points on which it is ranked, and which series are ranked at all."""
+    common = np.zeros_like(given)
+    for method in np.unique(methods):
+        rivals = methods == method
+        rivals &= given.sum(axis=0) >= COVERAGE * max(given[:, rivals].any(axis=1).sum(), 1)
+        common[:, rivals] = given[:, rivals].all(axis=1, keepdims=True)
+    return common, np.asarray(common.any(axis=0))
+
+
+def _breakdowns(points: pd.DataFrame) -> Iterator[tuple[str, Ints]]:
+    spans = [f"{low}-{high} mm" for low, high in pairwise(_DIAMETER_EDGES)]
+    sizes = [f"under {_DIAMETER_EDGES[0]} mm", *spans, f"{_DIAMETER_EDGES[-1]} mm and over"]
+    millimetres = (1e3 * points["diameter"]).round(9)
+    groups = {
+        "source": points["source"],
+        "fluid": points["fluid"],
+        "diameter": pd.cut(millimetres, [0, *_DIAMETER_EDGES, np.inf], right=False, labels=sizes),
+        "regime": pd.cut(points["quality"], [-np.inf, 0, np.inf], right=False, labels=["subcooled", "saturated"]),
+    }
+    for kind, labels in groups.items():
+        codes, distinct = pd.factorize(labels, sort=kind != "source")
+        yield from ((f"{kind}={label}", np.flatnonzero(codes == code)) for code, label in enumerate(distinct))
+
+
+def _block(label: str, terms: Floats, sources: Ints, size: int | None) -> dict[str, Any]:
+    """The columns of one subset, for every series. `size` counts its points, with a value or not."""
+    sums = terms.sum(axis=0)
+    n = sums[0].astype(np.int64)
+    low, high, resampled = _intervals(terms, sources, n)
+    columns = {"subset": np.full(len(n), label, dtype=object), "n": n}
+    columns |= dict(zip(STATISTICS, _statistics(sums), strict=True))
+    columns["n_no_value"] = np.zeros_like(n) if size is None else size - n
+    for name, lows, highs in zip(STATISTICS, low, high, strict=True):
+        columns |= {f"{name}_low": lows, f"{name}_high": highs}
+    return columns | {"resampled": resampled}
+
+
+def _intervals(terms: Floats, sources: Ints, n: Ints) -> tuple[Floats, Floats, np.typing.NDArray[np.str_]]:
+    """95 % bounds on the statistics, and what was resampled.
+
+    The points of one source share its errors, so whole sources are resampled where there are enough.
+    """
+    bounds = np.full((2, len(STATISTICS), len(n)), np.nan)
+    random = np.random.default_rng(0)
+    by_source = _summed_by(sources, terms)
+    clustered = (by_source[:, 0] > 0).sum(axis=0) >= _FEWEST_SOURCES
+    plain = ~clustered & (n >= _FEWEST_POINTS)
+    for units, chosen in ((by_source, clustered), (terms, plain)):
+        if chosen.any():
+            bounds[:, :, chosen] = _bootstrap(units if chosen.all() else units[:, :, chosen], random)
+    return bounds[0], bounds[1], np.select([clustered, plain], ["sources", "points"], "")
+
+
+def _summed_by(groups: Ints, terms: Floats) -> Floats:
+    order = np.argsort(groups, kind="stable")
+    ends = np.flatnonzero(np.diff(groups[order])) + 1
+    return np.array([terms[rows].sum(axis=0) for rows in np.split(order, ends)])
+
+
+def _bootstrap(units: Floats, random: np.random.Generator) -> Floats:
+    """Percentile bounds (2, 4, series) from resampling `units`, which are sums of `_terms`."""
+    if len(units) > _MOST_BATCHES:
+        # Random batches of independent units are independent too, and far cheaper to resample.
+        units = _summed_by(random.permutation(len(units)) % _MOST_BATCHES, units)
+    size = len(units)
+    draws = random.integers(size, size=(_RESAMPLES, size)) + size * np.arange(_RESAMPLES)[:, None]
+    weights = np.bincount(draws.ravel(), minlength=draws.size).reshape(draws.shape).astype(np.float64)
+    resamples = np.sort(_statistics(np.tensordot(weights, units, axes=1)), axis=0)
+    # A resample that drew no value gives NaN, which sorts last.
+    last = np.isfinite(resamples).sum(axis=0) - 1
+    positions = np.rint(np.multiply.outer((0.025, 0.975), last)).astype(np.int64)
+    return np.take_along_axis(resamples, positions, axis=0)

@@ -1,0 +1,128 @@
+"""From a points table to the conditions that correlations take, and what is suspect about each point."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from dryout.arrays import Bools, Floats
+from dryout.benchmark import flags
+from dryout.benchmark.points import NUMBERS, Points
+from dryout.correlations import RECTANGULAR, ROUND, Conditions
+from dryout.flags import Flag
+from dryout.fluids import Fluid, Saturation
+
+# The allowance keeps a difference of exactly 0.02 from being decided by rounding.
+_QUALITY_TOLERANCE = 0.02 + 1e-12
+_INLET_SUPERHEAT = 1.0  # K, more than a thermocouple's error
+_DIAMETER_TOLERANCE = 0.01
+_ROUND_WORDS = ("", ROUND, "circular", "tube")
+
+
+class _Channel(NamedTuple):
+    shape: np.typing.NDArray[np.str_]
+    channels: Floats
+    d: Floats
+    d_hydraulic: Floats
+
+
+def _channel(points: Points) -> _Channel:
+    width, height, diameter = map(points.column, ("channel_width", "channel_height", "diameter"))
+    rectangular = np.isfinite(width * height)
+    shape = np.full(len(points), ROUND)
+    if "shape" in points.frame:
+        words = points.frame["shape"].astype("str").fillna("").str.strip().str.lower()
+        shape = np.where(words.isin(_ROUND_WORDS), ROUND, words.to_numpy(str))
+    shape = np.where(rectangular, RECTANGULAR, shape)
+    heated_perimeter = (points.column("heated_sides") - 2) * width + 2 * height
+    channels = points.column("channels")
+    return _Channel(
+        shape,
+        np.where(np.isnan(channels) & (shape == ROUND), 1, channels),
+        np.where(rectangular, 4 * width * height / heated_perimeter, diameter),
+        np.where(rectangular, 2 * width * height / (width + height), diameter),
+    )
+
+
+def _each_fluid(points: Points) -> Iterator[tuple[Fluid, Bools]]:
+    codes, fluids = pd.factorize(points.fluids)
+    return ((fluid, codes == code) for code, fluid in enumerate(fluids))
+
+
+def _saturation(points: Points, pressure: Floats) -> Saturation:
+    values = np.empty((len(Saturation._fields), len(points)))
+    for fluid, rows in _each_fluid(points):
+        values[:, rows] = fluid.saturation(pressure[rows])
+    return Saturation(*values)
+
+
+def _liquid_enthalpy(points: Points, temperature: Floats, pressure: Floats, wanted: Bools) -> Floats:
+    values = np.full(len(points), np.nan)
+    for fluid, rows in _each_fluid(points):
+        if (rows := rows & wanted & np.isfinite(temperature)).any():
+            values[rows] = fluid.liquid_enthalpy(temperature[rows], pressure[rows])
+    return values
+
+
+def _first(*columns: Floats) -> Floats:
+    """For each row, the first of the columns that has a value."""
+    return np.select([np.isfinite(column) for column in columns], columns, np.nan)
+
+
+def _inlet_pressure(points: Points) -> Floats:
+    return _first(points.column("P_in"), points.column("P_out"))
+
+
+def _stated_quality(points: Points) -> Floats:
+    # In a heat sink only the cell's balance is that of one channel.
+    return _first(points.column("x_out_cell"), points.column("x_out"))
+
+
+def conditions_of(points: Points) -> Conditions:
+    """Each row's inlet state comes from `dh_sub`, or else `T_in`, or else the outlet quality and the CHF."""
+    L, G, p, T_in, dh_sub = map(points.column, ("heated_length", "G", "P_out", "T_in", "dh_sub"))
+    channel, outlet = _channel(points), _saturation(points, p)
+    h_in = _liquid_enthalpy(points, T_in, _inlet_pressure(points), np.isnan(dh_sub) & np.isfinite(outlet.h_f))
+    by_balance = 4 * points.column("q_p") * L / (G * channel.d) - _stated_quality(points) * outlet.h_fg
+    codes, fluids = pd.factorize(points.fluids)
+    return Conditions(
+        fluid=np.array([fluid.name for fluid in fluids])[codes],
+        p_crit=np.array([fluid.critical_pressure for fluid in fluids])[codes],
+        dh_sub=_first(dh_sub, np.where(np.isfinite(T_in), outlet.h_f - h_in, by_balance)),
+        L=L,
+        G=G,
+        p=p,
+        **channel._asdict(),
+        **outlet._asdict(),
+    )
+
+
+def measured_quality(points: Points, conditions: Conditions) -> Floats:
+    """The stated outlet quality, or that of the energy balance where none is stated."""
+    return _first(_stated_quality(points), conditions.outlet_quality(points.column("q_p")))
+
+
+def suspect_points(points: Points, s: Conditions) -> dict[Flag, Bools]:
+    """The points that each flag concerns."""
+    x_balance = s.outlet_quality(points.column("q_p"))
+    T_in, T_out = points.column("T_in"), points.column("T_out")
+    # An outlet temperature tells the quality only while the liquid is subcooled.
+    h_out = _liquid_enthalpy(points, T_out, s.p, T_out < s.T_sat)
+    x_by_temperature = np.where(T_out >= s.T_sat, 0, (h_out - s.h_f) / s.h_fg)
+    misses = np.fmax(abs(_stated_quality(points) - x_balance), abs(x_by_temperature - np.minimum(x_balance, 0)))
+    by_temperature = np.isfinite(T_in) & np.isnan(points.column("dh_sub"))
+    inlet = _saturation(points, _inlet_pressure(points)) if "P_in" in points.frame else s.saturation
+    # To 10 digits, or the same point in other units would differ in its last bit.
+    measures = points.frame[[name for name in NUMBERS if name in points.frame]].astype(np.float64)
+    mantissas, exponents = np.frexp(measures.to_numpy() * np.pi)
+    identity = pd.DataFrame(np.ldexp(mantissas.round(10), exponents)).assign(fluid=points.frame["fluid"])
+    return {
+        flags.DUPLICATE: identity.duplicated().to_numpy(),
+        flags.ENERGY_BALANCE: misses > _QUALITY_TOLERANCE,
+        flags.QUALITY_ABOVE_ONE: x_balance > 1 + _QUALITY_TOLERANCE,
+        flags.TWO_PHASE_INLET: ~by_temperature & (s.h_f - s.dh_sub > inlet.h_f),
+        flags.INLET_ABOVE_SATURATION: by_temperature & (T_in > inlet.T_sat + _INLET_SUPERHEAT),
+        flags.NO_PROPERTIES: np.isnan(s.x_in),
+        flags.DIAMETER_REPLACED: abs(points.column("diameter") / s.d - 1) > _DIAMETER_TOLERANCE,
+    }

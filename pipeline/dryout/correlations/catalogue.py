@@ -1,0 +1,57 @@
+"""Every built-in correlation. To add one, declare it in a module here and list it below."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from dryout.correlations import basu, katto, microchannels, rectangular, shah, tubes
+from dryout.correlations.correlation import Correlation
+from dryout.correlations.groeneveld import groeneveld, read_look_up_table
+from dryout.errors import UsageError, suggestion
+
+
+def catalogue(table: Path | None = None) -> list[Correlation]:
+    """The built-in correlations. `table` is the file of Groeneveld's look-up table."""
+    return [
+        tubes.BOWRING,
+        tubes.BIASI,
+        katto.KATTO_OHNO,
+        shah.SHAH,
+        tubes.HALL_MUDAWAR,
+        groeneveld(read_look_up_table(table) if table else None),
+        tubes.ZHANG,
+        microchannels.WOJTAN,
+        microchannels.BOWERS_MUDAWAR,
+        microchannels.KOSAR,
+        microchannels.QU_MUDAWAR,
+        microchannels.RODAY_JENSEN,
+        katto.KATTO_OHNO_MILANI,
+        tubes.ZHANG_MILANI,
+        microchannels.WOJTAN_MILANI,
+        basu.WOJTAN_BASU,
+        basu.BASU,
+        basu.BASU_UPDATED,
+        basu.BASU_SUBCOOLED,
+        katto.KATTO_RECTANGULAR,
+        rectangular.MISHIMA_ISHII,
+        rectangular.SUDO,
+        rectangular.OH_ENGLERT,
+    ]
+
+
+def by_name(correlations: Iterable[Correlation]) -> dict[str, Correlation]:
+    named: dict[str, Correlation] = {}
+    for correlation in correlations:
+        if correlation.name in named:
+            raise UsageError(f"two correlations are named '{correlation.name}'. Give one another name.")
+        named[correlation.name] = correlation
+    return named
+
+
+def select(correlations: Iterable[Correlation], names: Sequence[str]) -> list[Correlation]:
+    """Those of `correlations` that have these names, each once."""
+    named = by_name(correlations)
+    for name in names:
+        if name not in named:
+            hint = suggestion(name, named) or f" Known: {', '.join(named)}."
+            raise UsageError(f"there is no correlation {name!r}.{hint}")
+    return [named[name] for name in dict.fromkeys(names)]
