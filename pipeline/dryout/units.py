@@ -34,7 +34,7 @@ _SPELLINGS = {
         "degC": "c °c degc deg.c deg_c oc celsius degreec degreesc degreescelsius",
         "degF": "f °f degf deg.f deg_f fahrenheit degreef degreesf",
         "K": "k °k degk kelvin",
-        "dimensionless": "- 1 none",
+        "dimensionless": "- 1 none div divisions counts",
         "W/(m*K)": "w/mk w/m-k w/m.k w/m°c",
     }.items()
     for spelling in spellings.split()
@@ -76,13 +76,32 @@ _WORDS = {
         "(l/hour)": "lph",
         "(ml/min)": "ccm mlpm",
         "percent": "%",
+        "1": "pulse pulses",
     }.items()
     for word in words.split()
 }
 
-_PRESSURE_KIND = re.compile(
-    r"(?P<unit>psi|m?bar|[km]?pa)[ _-]*\(?(?:(?P<gauge>g|gauge|gage)|a|abs)\)?", re.IGNORECASE
-)
+_DIMENSION_NAMES = {
+    "K": "temperature",
+    "Pa": "pressure",
+    "W": "power",
+    "V": "voltage",
+    "A": "current",
+    "ohm": "resistance",
+    "kg/s": "mass flow",
+    "m^3/s": "volume flow",
+    "m": "length",
+    "m^2": "area",
+    "s": "time",
+    "W/m^2": "heat flux",
+    "kg/(m^2*s)": "mass flux",
+    "J/kg": "specific enthalpy",
+    "W/(m*K)": "thermal conductivity",
+    "1": "a pure number",
+}
+_ALSO_LOGGED = ("Hz", "N", "m/s", "m/s^2", "m^3", "kg", "J", "kg/m^3", "N/m", "J/(kg*K)", "Pa*s", "W/(m^2*K)")
+
+_PRESSURE_KIND = re.compile(r"(?P<unit>psi|m?bar|[km]?pa)[ _-]*\(?(?:(?P<gauge>g|gauge|gage)|a|abs)\)?", re.IGNORECASE)
 _FACTOR = re.compile(r"(?P<word>°?[^\W\d]+(?:2O)?|%)(?:(?:\^|\*\*)?(?P<power>[+-]?\d(?![\d.])))?|1(?= */|$)")
 _NUMBER_AND_UNIT = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 
@@ -144,6 +163,17 @@ def is_convertible(text: str, target: str) -> bool:
         return False
 
 
+def is_lab_unit(text: str) -> bool:
+    """Whether a word in a header is a unit. To pint, T1, P, G and "at" are units too, but no lab means that."""
+    if not re.search(r"[^\W\d]|[%℃℉]", text) or re.fullmatch(r"[A-Za-z]+[0-9]|at|[auPR]|pt|ch|none", text):
+        return text in ("m2", "m3", "mm2", "cm2", "cm3")
+    try:
+        unit = parse_unit(text)
+    except UnitError:
+        return False
+    return any(unit.dimensionality == parse_unit(si).dimensionality for si in (*_DIMENSION_NAMES, *_ALSO_LOGGED))
+
+
 @dataclass(frozen=True)
 class Conversion:
     """A change of unit that pint has worked out once, to apply to any number of samples."""
@@ -156,9 +186,7 @@ class Conversion:
 
 
 @cache
-def conversion(
-    source: str, target: str, *, difference: bool = False, barometer: float | None = None
-) -> Conversion:
+def conversion(source: str, target: str, *, difference: bool = False, barometer: float | None = None) -> Conversion:
     """How to turn values in `source` into `target`.
 
     A `difference` of 0.5 degC is 0.5 K. A gauge pressure needs the `barometer`, in Pa.
@@ -185,25 +213,7 @@ def conversion(
 
 
 def _dimension_name(unit: pint.Unit) -> str:
-    names = {
-        "K": "temperature",
-        "Pa": "pressure",
-        "W": "power",
-        "V": "voltage",
-        "A": "current",
-        "ohm": "resistance",
-        "kg/s": "mass flow",
-        "m^3/s": "volume flow",
-        "m": "length",
-        "m^2": "area",
-        "s": "time",
-        "W/m^2": "heat flux",
-        "kg/(m^2*s)": "mass flux",
-        "J/kg": "specific enthalpy",
-        "W/(m*K)": "thermal conductivity",
-        "1": "a pure number",
-    }
-    named = (name for si, name in names.items() if parse_unit(si).dimensionality == unit.dimensionality)
+    named = (name for si, name in _DIMENSION_NAMES.items() if parse_unit(si).dimensionality == unit.dimensionality)
     return next(named, str(unit.dimensionality))
 
 
@@ -217,9 +227,7 @@ def split_quantity(text: str) -> tuple[float, str]:
     return float(match[1]), match[2]
 
 
-def parse_quantity(
-    text: str, target: str, *, difference: bool = False, barometer: float | None = None
-) -> float:
+def parse_quantity(text: str, target: str, *, difference: bool = False, barometer: float | None = None) -> float:
     """The value of a text such as '25 degC' in the unit `target`."""
     number, unit = split_quantity(text)
     if not unit and not parse_unit(target).dimensionless:

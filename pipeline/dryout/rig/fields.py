@@ -74,3 +74,6 @@ Power = Annotated[float, *dimensional("W")]
 Conductance = Annotated[float, *dimensional("W/K")]
 Fraction = Annotated[float, *dimensional("", positive=True)]
 Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+Density = Annotated[float, *dimensional("kg/m^3", positive=True)]
+# Loggers number their channels, and nobody expects to put quotes round 101.
+ColumnName = Annotated[Words, BeforeValidator(lambda given: str(given) if type(given) is int else given)]

@@ -1,5 +1,6 @@
 """Reading a rig file, with a run's file laid over it."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,11 +9,17 @@ from typing import Any
 from pydantic import ValidationError
 
 from dryout.errors import DataError, UsageError
+from dryout.formats.encoding import decode
 from dryout.rig.model import Rig
+from dryout.rig.sensors import overlay_sensor
 
 _RUN_ONLY = ("decision", "sign_off")
-# Either group says where a sensor's readings come from, so a run that gives one drops the rig's other.
-_LOGGED, _CONSTANT = {"column", "unit", "file", "calibration"}, {"value"}
+_TOML_SLIPS = {
+    "[“”‘’]": 'Use straight quotes (") in place of the curly ones.',
+    r"\\": "Write a path with / in place of \\.",
+    "^```": "Remove the ``` lines.",
+    r"= *[-+\d.]+ *[A-Za-zµ°%]": 'Put a value with a unit in quotes, like "44.8 mm".',
+}
 
 
 def load_rig(rig_file: Path, run_file: Path | None = None) -> Rig:
@@ -33,21 +40,42 @@ def load_rig(rig_file: Path, run_file: Path | None = None) -> Rig:
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
+    if not path.is_file():
+        raise ValueError("there is no such file. `dryout init LOG` drafts a rig file.")
+    # No-break spaces come with text that is copied from a web page.
+    text = decode(path.read_bytes()).replace("\xa0", " ")
     try:
-        return tomllib.loads(path.read_bytes().decode("utf-8-sig"))
-    except (FileNotFoundError, IsADirectoryError) as error:
-        raise ValueError("there is no such file. `dryout init LOG` drafts a rig file.") from error
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise ValueError(f"this is not valid TOML: {error}.") from error
+        raise ValueError(f"this is not valid TOML: {error}.{_toml_hint(text, str(error))}") from error
 
 
-def _overlay(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    replaced = _LOGGED if "value" in changes else _CONSTANT if "column" in changes else set()
-    merged = {key: value for key, value in base.items() if key not in replaced}
+def _toml_hint(text: str, error: str) -> str:
+    place = re.search(r"line (\d+)", error)
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    for pattern, hint in _TOML_SLIPS.items():
+        if re.search(pattern, line):
+            return f" {hint}"
+    return ""
+
+
+def _overlay(base: Mapping[str, Any], changes: Mapping[str, Any], table: str = "") -> dict[str, Any]:
+    merged = dict(base)
     for key, value in changes.items():
-        nested = isinstance(value, dict) and isinstance(merged.get(key), dict) and key != "calibration"
-        merged[key] = _overlay(merged[key], value) if nested else value
+        if not (isinstance(value, dict) and isinstance(base.get(key), dict)):
+            merged[key] = value
+        elif table in ("sensors", "wall", "meters"):
+            merged[key] = overlay_sensor(base[key], value)
+        elif key in ("geometry", "heat_loss") and _changes_kind(base[key], value):
+            merged[key] = value
+        else:
+            merged[key] = _overlay(base[key], value, key)
     return merged
+
+
+def _changes_kind(base: Mapping[str, Any], changes: Mapping[str, Any]) -> bool:
+    """Whether a table is now of another kind, to which the rig's keys do not apply."""
+    return any(key in base and changes.get(key, base[key]) != base[key] for key in ("kind", "method"))
 
 
 def _validated(settings: Mapping[str, Any]) -> Rig:

@@ -1,16 +1,17 @@
 """The whole rig file."""
 
 import re
-from typing import Literal, Self
+from pathlib import Path
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from dryout.errors import suggestion
-from dryout.rig.clock import Clock
+from dryout.rig.clock import Clock, FileSettings
 from dryout.rig.decisions import Decision, ExcludeSensor, SignOff
 from dryout.rig.fields import Pressure, Table, Words
 from dryout.rig.geometry import Geometry, HeatSink
-from dryout.rig.sensors import Sensor, Sensors, WallThermocouple
+from dryout.rig.sensors import Instrument, Sensor, Sensors, WallThermocouple, overlay_sensor
 from dryout.rig.settings import ChfSettings, DisplayUnits, HeatLossSettings, SteadySettings
 
 _INDISPENSABLE = {"power", "voltage", "current", "resistance", "flow", "T_in", "P_out"}
@@ -29,6 +30,9 @@ class Rig(Table):
     """Needed for gauge pressures."""
     geometry: Geometry
     time: Clock = Field(default_factory=Clock)
+    files: dict[str, FileSettings] = Field(default_factory=dict)
+    meters: dict[str, Instrument] = Field(default_factory=dict)
+    """Flow meters, of which `sensors.flow.meter` chooses one."""
     sensors: Sensors
     wall: dict[str, WallThermocouple] = Field(default_factory=dict)
     steady: SteadySettings = Field(default_factory=SteadySettings)
@@ -44,6 +48,23 @@ class Rig(Table):
     def all_sensors(self) -> dict[str, Sensor]:
         """Every sensor by its name: the role, or a wall thermocouple's key."""
         return {**self.sensors.present(), **self.wall}
+
+    def calibration_files(self, folder: Path) -> list[Path]:
+        """The tables that the sensors' calibrations read. `folder` is the rig file's."""
+        names = (sensor.calibration_file for sensor in self.all_sensors().values())
+        return sorted({folder / name for name in names if name})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _take_the_chosen_meter(cls, given: Any) -> Any:
+        match given:
+            case {"sensors": {"flow": {"meter": str(name)} as flow} as sensors}:
+                meters = given.get("meters") if isinstance(given.get("meters"), dict) else {}
+                if not isinstance(meters.get(name), dict):
+                    raise ValueError(f"sensors.flow.meter: there is no [meters.{name}].{suggestion(name, meters)}")
+                stated = {key: value for key, value in flow.items() if value is not None}
+                return {**given, "sensors": {**sensors, "flow": overlay_sensor(meters[name], stated)}}
+        return given
 
     @model_validator(mode="after")
     def _gauges_have_a_barometer(self) -> Self:
@@ -70,9 +91,7 @@ class Rig(Table):
     @model_validator(mode="after")
     def _heat_loss_has_its_inputs(self) -> Self:
         method = self.heat_loss.method
-        if method in ("line", "fit") and not (
-            self.wall and (self.sensors.T_ambient or self.heat_loss.ambient)
-        ):
+        if method in ("line", "fit") and not (self.wall and (self.sensors.T_ambient or self.heat_loss.ambient)):
             raise ValueError(
                 f'heat_loss: method "{method}" needs a wall thermocouple, and either sensors.T_ambient or '
                 "heat_loss.ambient."

@@ -1,6 +1,7 @@
 """Sensors: where each reading comes from, and what it must measure."""
 
-from typing import ClassVar, Literal, Self
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,22 +9,32 @@ from pydantic import model_validator
 
 from dryout.arrays import Floats
 from dryout.rig.accuracy import parse_accuracy
-from dryout.rig.fields import Distance, Table
-from dryout.units import conversion, is_convertible, is_gauge, split_quantity
+from dryout.rig.calibration import Calibration, Lookup, Pulses, Rotameter
+from dryout.rig.fields import ColumnName, Distance, Table
+from dryout.units import conversion, is_convertible, is_gauge, parse_quantity, split_quantity
 
 
-class Sensor(Table):
-    """A logged `column` in a `unit`, or a constant `value`."""
+class Instrument(Table):
+    """The keys that every sensor has."""
 
-    SI_UNITS: ClassVar[tuple[str, ...]]
-
-    column: str | None = None
+    column: ColumnName | None = None
     unit: str | None = None
+    """Of the column, before any calibration."""
     value: str | None = None
     accuracy: str | None = None
     """A 95 % bound: "0.3 K", "0.5 %" of the reading, "0.1 % FS", or a sum of these."""
     full_scale: str | None = None
+    calibration: Calibration | None = None
     file: str | None = None
+    """Which of a run's files, worksheets or matrices has the column. * stands for any text."""
+    file_unit_is_wrong: bool = False
+    """The file states another unit for this column, and is mistaken."""
+
+
+class Sensor(Instrument):
+    """A logged `column` in a `unit`, or a constant `value`."""
+
+    SI_UNITS: ClassVar[tuple[str, ...]]
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -31,14 +42,33 @@ class Sensor(Table):
             raise ValueError("give either a column with its unit, or a constant value.")
         if self.column is not None and self.unit is None:
             raise ValueError(f"column '{self.column}' needs a unit, like unit = \"{self.SI_UNITS[0]}\".")
+        if self.calibration is not None:
+            self._check_calibration(self.calibration)
+        elif self.value is not None:
+            parse_quantity(self.value, self.si_unit, difference=True)
         conversion(self.reading_unit, self.si_unit, difference=True)
         if self.accuracy is not None:
             parse_accuracy(self.accuracy, self.si_unit, self.full_scale)
         return self
 
+    def _check_calibration(self, calibration: Calibration) -> None:
+        if self.unit is None:
+            raise ValueError("a calibration needs `unit`: that of the reading which it converts.")
+        calibration.check_input(self.unit)
+        if self.value is not None:
+            parse_quantity(self.value, self.unit, difference=True)
+            if isinstance(calibration, Pulses) and not is_convertible(self.unit, "Hz"):
+                raise ValueError("a pulse train cannot be a constant value. Give its frequency in Hz.")
+
+    @property
+    def calibration_file(self) -> str | None:
+        return self.calibration.file if isinstance(self.calibration, Lookup | Rotameter) else None
+
     @property
     def reading_unit(self) -> str:
-        """The unit of the measured quantity as the instrument shows it."""
+        """The unit of the measured quantity, as the instrument or its calibration gives it."""
+        if self.calibration is not None:
+            return self.calibration.unit
         return split_quantity(self.value)[1] if self.value is not None else self.unit or ""
 
     @property
@@ -83,11 +113,15 @@ class Manometer(Sensor):
 class FlowMeter(Sensor):
     SI_UNITS = ("kg/s", "m^3/s")
 
+    meter: str | None = None
+    """The entry of `[meters]` that was in use. It supplies the keys that are not given here."""
     temperature: Literal["T_in", "T_meter", "T_ambient", "T_out"] = "T_in"
     """The sensor that gives the liquid's temperature at a volume flow meter."""
 
     def mass_flow(self, reading: Floats, density: Floats) -> Floats:
         """Mass flow from an SI reading of this meter and the density of the liquid in it."""
+        if isinstance(self.calibration, Rotameter):
+            return self.calibration.mass_flow(reading, density)
         return reading if self.si_unit == "kg/s" else reading * density
 
 
@@ -131,3 +165,15 @@ class Sensors(Table):
     def gauge_pressures(self) -> list[str]:
         """The roles that need a barometer."""
         return [role for role, s in self.present().items() if role != "dP" and is_gauge(s.reading_unit)]
+
+
+def overlay_sensor(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A sensor's keys with some changed. A column replaces a constant, and a constant a column.
+
+    A constant goes through the sensor's calibration if it has the dimension of that calibration's input.
+    """
+    dropped = {"value"} if "column" in changes else set()
+    if isinstance(value := changes.get("value"), str):
+        is_reading = "calibration" in base and is_convertible(split_quantity(value)[1], str(base.get("unit")))
+        dropped = {"column", "file"} if is_reading else {"column", "file", "unit", "calibration"}
+    return {**{key: kept for key, kept in base.items() if key not in dropped}, **changes}

@@ -1,0 +1,112 @@
+"""What a cell holds, and its value as a number."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from dryout.arrays import Bools, Floats, Ints
+from dryout.errors import DataError
+from dryout.formats.sheet import Cells, Column, Kind, Mark
+from dryout.formats.stamps import match_stamp
+
+ZEROED = str.maketrans("123456789", "0" * 9)
+"""Cells that differ only in their digits are of one kind."""
+
+_PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_GROUPED = r"[+-]?[0-9]{1,3}(?:(?:[, '’][0-9]{3})+\.[0-9]*|(?:[ '’][0-9]{3})+|(?:,[0-9]{3}){2,})"
+_NUMBER, _GROUPED_NUMBER = re.compile(_PLAIN), re.compile(_GROUPED)
+_SWAPPED = str.maketrans(".,", ",.")
+_COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_NO_VALUE = re.compile(r"|[-–—?]{1,3}|nan|na|n/a|#n/a|null|none|off", re.IGNORECASE)
+_OVERLOAD = re.compile(
+    r"[+-]?(?:inf(?:inity)?|∞|over(?:load|flow|range)?|ovld|under|open|burn ?out|o\.?l)|[+*-]{4,}",
+    re.IGNORECASE,
+)
+_SUMMARY = r"(?:min(?:imum)?|max(?:imum)?|mean|average|avg|median|st(?:d|andard)?\.? ?dev\w*|std|cv|sum|totals?):?"
+
+
+def _tidy(cell: str) -> str:
+    if cell.isascii():
+        return cell.strip()
+    # Superscripts stay, or 10² would read as 102.
+    plain = (c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in cell)
+    return "".join(plain).replace("−", "-").strip()
+
+
+def _number(cell: str, decimal: Mark) -> float | None:
+    text = cell.translate(_SWAPPED) if decimal == "," else cell
+    if _NUMBER.fullmatch(text):
+        return float(text)
+    return float(re.sub("[, '’]", "", text)) if _GROUPED_NUMBER.fullmatch(text) else None
+
+
+@lru_cache(maxsize=4096)
+def kind_of(cell: str) -> Kind:
+    cell = _tidy(cell)
+    if _NO_VALUE.fullmatch(cell) or _OVERLOAD.fullmatch(cell):
+        return "blank"
+    if _number(cell, ".") is not None or _number(cell, ",") is not None:
+        return "number"
+    return "time" if match_stamp(cell) else "text"
+
+
+def evident_mark(cells: Iterable[str]) -> Mark | None:
+    """The decimal mark that most of these cells show. A cell such as 1,234 shows none."""
+    votes = 0
+    for cell in cells:
+        if ("." in cell or "," in cell) and not _COULD_BE_THOUSANDS.fullmatch(cell):
+            votes += (_number(cell, ".") is not None) - (_number(cell, ",") is not None)
+    return None if not votes else "." if votes > 0 else ","
+
+
+def is_summary(cells: Cells) -> Bools:
+    """Which cells label a row of statistics."""
+    found = pc.match_substring_regex(cells, rf"^\s*{_SUMMARY}\s*$", ignore_case=True)
+    return np.asarray(found.fill_null(False))
+
+
+def to_numbers(cells: Cells, decimal: Mark) -> tuple[Floats, Ints]:
+    """The values, and the indices of the cells that are neither a number nor a usual word for none.
+
+    Both give NaN. A logger's word for overload gives infinity.
+    """
+    if not pa.types.is_string(cells.type):
+        return _floats(cells), np.empty(0, np.int64)
+    text = pc.utf8_trim_whitespace(cells).fill_null("")
+    if decimal == ",":
+        text = pc.replace_substring(pc.replace_substring(text, ".", "'"), ",", ".")
+    is_blank = pc.equal(text, "")
+    try:
+        return _floats(pc.if_else(is_blank, None, text)), np.empty(0, np.int64)
+    except pa.ArrowInvalid:
+        is_plain = pc.match_substring_regex(text, f"^{_PLAIN}$")
+    values = _floats(pc.if_else(is_plain, text, None)).copy()
+    odd = np.flatnonzero(~np.asarray(pc.or_(is_plain, is_blank)))
+    words = cells.take(odd).dictionary_encode()
+    meanings = [_meaning(_tidy(word), decimal) for word in words.dictionary.to_pylist()]
+    which = np.asarray(words.indices)
+    values[odd] = np.array(meanings, dtype=np.float64)[which]
+    return values, odd[np.array([meaning is None for meaning in meanings], dtype=bool)[which]]
+
+
+def _floats(cells: Cells) -> Floats:
+    return np.asarray(cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+
+
+def _meaning(cell: str, decimal: Mark) -> float | None:
+    if _NO_VALUE.fullmatch(cell):
+        return np.nan
+    return np.inf if _OVERLOAD.fullmatch(cell) else _number(cell, decimal)
+
+
+def not_a_number(place: str, column: Column, cell: object) -> DataError:
+    mark = "comma" if column.decimal == "," else "point"
+    return DataError(
+        f"{place}, column {column.header!r}: {str(cell)[:40]!r} is not a number. Write digits alone, with a "
+        f"decimal {mark} as in the rest of the column, and put any unit in the header."
+    )

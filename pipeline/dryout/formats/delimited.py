@@ -1,0 +1,95 @@
+"""Delimited text with any preamble or footer."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from dryout.errors import DataError
+from dryout.formats.dialects import apply_dialects
+from dryout.formats.layout import SEARCHED_ROWS, Body, Row, describe_columns, find_body, find_header
+from dryout.formats.rows import SPACES, RowParser, in_parallel, split_lines
+from dryout.formats.sheet import Block, Hints, NoTableError, Sheet, check_width
+from dryout.formats.source import Chunk, Source
+from dryout.formats.stamps import has_date, has_time
+
+_SEARCHED_CHARACTERS = 200_000
+_FEWEST_SEARCHED_ROWS = 300
+
+
+def read_delimited(source: Source, head: Sequence[str], hints: Hints) -> list[Sheet]:
+    separator, rows, body = _best_split(head, source.path)
+    first = body.rows[0]
+    check_width(len(body.kinds), source.path)
+    data = [rows[index] for index in body.rows]
+    if separator == SPACES:
+        rows[:first] = [_spaced_header(line, data[0]) for line in head[:first]]
+    names, units = find_header(rows, body)
+    _check_header_fits(names, data, separator, f"{source.path}, line {first + 1}")
+    columns = describe_columns(names, units, data, hints.decimal, source.path, semicolons=separator == ";")
+    check_width(len(columns), source.path)
+
+    def blocks(wanted: Sequence[int]) -> Iterator[Block]:
+        parser = RowParser(separator, columns, wanted, hints.as_text)
+
+        def parse(chunk: Chunk) -> Block:
+            skipped = max(first + 1 - chunk.first_line, 0)
+            lines = np.arange(chunk.first_line + skipped, chunk.first_line + chunk.line_count)
+            text = chunk.text.split(b"\n", skipped)[-1] if skipped else chunk.text
+            return parser.parse(text, lines, is_last=chunk.is_last)
+
+        chunks = source.chunks(hints.encoding)
+        return in_parallel(parse, (c for c in chunks if c.first_line + c.line_count > first + 1))
+
+    return [apply_dialects(Sheet(source.path, "delimited text", columns, blocks), rows[:first])]
+
+
+def _best_split(head: Sequence[str], path: Path) -> tuple[str, list[list[str]], Body]:
+    """The separator under which the first lines look most like a table."""
+    affordable = int(np.searchsorted(np.cumsum([len(line) for line in head[:SEARCHED_ROWS]]), _SEARCHED_CHARACTERS))
+    for lines in (head[: max(affordable, _FEWEST_SEARCHED_ROWS)], head):
+        text = "\n".join(lines)
+        found = []
+        for separator in [mark for mark in ("\t", ";", ",", "|", SPACES) if mark in text] or [","]:
+            check_width(min(line.count(separator) for line in lines[-3:-1] or lines[:1]) * (separator != SPACES), path)
+            rows = split_lines(lines, separator)
+            body = find_body(rows)
+            # Spaces also part a date from its time, and a tab is a space too.
+            if body and not (separator == SPACES and found and "\t" in lines[body.rows[-1]].strip()):
+                found.append((body.score * (0.5 if separator == SPACES else 1), separator, rows, body))
+        if found:
+            return max(found, key=lambda candidate: candidate[0])[1:]
+    cause = "it holds no rows of numbers" if any(line.strip() for line in head) else "it is empty"
+    raise NoTableError(f"{path}: {cause}. Check that the export finished.")
+
+
+def _spaced_header(line: str, first_row: Row) -> list[str]:
+    """The cells of a header row whose names may themselves hold spaces."""
+    line = line.strip().lstrip("#% ")
+    words = re.findall(r'"[^"]*"|\S+', line)
+    with_units = re.findall(r'"[^"]*"|[^\s(\[]+ ?(?:\[[^\]]*\]|\(\S*\)|\([^)]*\))(?!\S)|\S+', line)
+    splits = [[cell.strip('"') for cell in cells] for cells in (with_units, re.split(r"\s{2,}|\t", line), words)]
+    # One name can stand over a date, its time, and AM or PM.
+    dated = next((i for i, cell in enumerate(first_row[:-1]) if has_date(cell) and has_time(first_row[i + 1])), None)
+    halves = [""] * any(cell.upper() in ("AM", "PM") for cell in first_row)
+    for cells in splits:
+        if len(cells) == len(first_row):
+            return cells
+        if dated is not None and len(cells) + 1 + len(halves) == len(first_row):
+            return [*cells[:dated], "date", *cells[dated : dated + 1], *halves, *cells[dated + 1 :]]
+    return splits[0]
+
+
+def _check_header_fits(names: Row, data: Sequence[Row], separator: str, place: str) -> None:
+    width = int(np.median([max(i for i, cell in enumerate(row) if cell) + 1 for row in data]))
+    if not names or width == len(names):
+        return
+    counts = f"{place}: the rows have {width} fields and the header has {len(names)}"
+    if separator == SPACES and len(names) not in map(len, data):
+        raise DataError(f"{counts}. Where spaces part the columns, put quotes round names that hold spaces.")
+    if separator == "," and width > len(names) and not any("." in cell for cell in data[0][1:]):
+        raise DataError(
+            f"{counts}. Commas seem to mark both decimals and columns, which cannot be told apart. "
+            "Export it with semicolons or tabs."
+        )

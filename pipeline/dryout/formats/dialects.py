@@ -1,0 +1,146 @@
+"""What loggers say about their table in the rows above it. Each dialect amends a sheet, or leaves it be."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from dryout.errors import UnitError
+from dryout.formats.layout import Row
+from dryout.formats.sheet import Block, Column, Sheet, folded
+from dryout.formats.stamps import has_date, has_time
+from dryout.units import is_convertible, parse_quantity, split_quantity
+
+_SETTING = r"[#\s]*(?:{})\s*[:=,;\s]\s*(.+?)[,;\s]*"
+_START = re.compile(_SETTING.format(r"start(?:ed)?(?:[ _]?(?:date[ /]?)?time| at)?|開始時刻"), re.IGNORECASE)
+_INTERVAL = re.compile(
+    _SETTING.format(r"sampl(?:e|ing)(?:[ _]?(?:interval|period|rate))?|(?:scan )?interval|測定間隔"),
+    re.IGNORECASE,
+)
+_TAG = "^[A-Za-z]+:"
+
+
+def apply_dialects(sheet: Sheet, above: Sequence[Row]) -> Sheet:
+    """`above` holds every row before the first of the data."""
+    above = [row for row in above if any(row)]
+    for dialect in _DIALECTS if above else ():
+        sheet = dialect(sheet, above)
+    return sheet
+
+
+def _cell(row: Row, index: int) -> str:
+    return row[index] if index < len(row) else ""
+
+
+def _stated_clock(sheet: Sheet, above: Sequence[Row]) -> Sheet:
+    """A start time and a sampling interval among the settings."""
+    for line in (" ".join(filter(None, row))[:200] for row in above):
+        if (start := _START.fullmatch(line)) and has_date(start[1]) and has_time(start[1]):
+            sheet = replace(sheet, start=start[1])
+        elif interval := _INTERVAL.fullmatch(line):
+            sheet = replace(sheet, interval=_seconds(interval[1].lower().replace(",", ".")) or sheet.interval)
+    return sheet
+
+
+def _seconds(text: str) -> float | None:
+    try:
+        is_rate = is_convertible(split_quantity(text)[1].replace("khz", "kHz"), "Hz")
+        value = parse_quantity(text.replace("khz", "kHz"), "Hz" if is_rate else "s")
+    except UnitError:
+        return None
+    return None if value <= 0 else 1 / value if is_rate else value
+
+
+def _numbered_records(sheet: Sheet, above: Sequence[Row]) -> Sheet:
+    """Power supplies whose rows begin `Rec:0`, `Rec:1`: the time is that number of intervals."""
+    first, interval = sheet.columns[0], sheet.interval
+    tagged = sum(bool(re.fullmatch(rf"{_TAG} ?[0-9]+", cell)) for cell in first.sample)
+    if interval is None or 2 * tagged <= len(first.sample):
+        return sheet
+
+    def blocks(wanted: Sequence[int]) -> Iterator[Block]:
+        for block in sheet.blocks(wanted):
+            if 0 in block.cells:
+                digits = pc.extract_regex(block.cells[0], rf"{_TAG} ?(?P<n>[0-9]+)\s*$")
+                seconds = pc.multiply(pc.struct_field(digits, "n").cast(pa.float64()), interval)
+                block = replace(block, cells={**block.cells, 0: seconds})
+            yield block
+
+    clock = Column(first.header, first.name, "s")
+    return replace(sheet, format="power supply log", columns=(clock, *sheet.columns[1:]), blocks=blocks, clock=0)
+
+
+def _benchlink(sheet: Sheet, above: Sequence[Row]) -> Sheet:
+    """Headers are like `101 <inlet> (C)`. The title has the date month first, the rows as Windows likes."""
+    if not any(row[0].startswith("Total Channels") for row in above):
+        return sheet
+    columns = []
+    for column in sheet.columns:
+        named = re.fullmatch(r"(\d+) *<(.+)>", column.name)
+        columns.append(replace(column, aliases=named.groups()) if named else column)
+    sheet = replace(sheet, format="Keysight BenchLink", columns=tuple(columns))
+    date = re.compile(r"(\d\d?)[/-](\d\d?)[/-]\d{4}")
+    titled = date.search(_cell(above[0], 1)) if _cell(above[0], 1).startswith("Data ") else None
+    logged = next((date.match(c.sample[0]) for c in columns if c.kind == "time"), None)
+    if titled and logged:
+        month_and_day = int(titled[1]), int(titled[2])
+        if month_and_day == (int(logged[1]), int(logged[2])):
+            return replace(sheet, date_order="month_first")
+        if month_and_day == (int(logged[2]), int(logged[1])):
+            return replace(sheet, date_order="day_first")
+    return sheet
+
+
+def _graphtec(sheet: Sheet, above: Sequence[Row]) -> Sheet:
+    """The amplifier settings name each channel. The row of units is the last above the data."""
+    if "GRAPHTEC" not in _cell(above[0], 1).upper():
+        return sheet
+    names = {row[0]: _cell(row, 1) for row in above if re.fullmatch(r"CH\d+", row[0])}
+    columns = []
+    for column in sheet.columns:
+        name = names.get(column.name, "")
+        is_unique = name and list(names.values()).count(name) == 1
+        columns.append(replace(column, name=name) if is_unique else column)
+    return replace(sheet, format="Graphtec", columns=tuple(columns))
+
+
+def _yokogawa(sheet: Sheet, above: Sequence[Row]) -> Sheet:
+    """Labelled rows give each column's channel, tag and unit, and whether it is a minimum or a maximum."""
+    labelled = {folded(row[0]).rstrip("."): row for row in above}
+    if not (above[0][0] == "YREC" and "ch" in labelled):
+        return sheet
+    columns = []
+    for index, column in enumerate(sheet.columns):
+        channel, tag, unit, kind = (_cell(labelled.get(key, ()), index) for key in ("ch", "tag", "unit", "kind"))
+        suffix = f" {kind}" if kind in ("Min", "Max") else ""
+        if column.kind == "time":
+            columns.append(replace(column, header="Time", name="Time", unit=None))
+        elif channel:
+            name = (tag or channel) + suffix
+            columns.append(replace(column, header=channel + suffix, name=name, unit=unit or None))
+        else:
+            columns.append(column)
+    return replace(sheet, format="Yokogawa", columns=tuple(columns))
+
+
+def _campbell(sheet: Sheet, above: Sequence[Row]) -> Sheet:
+    """Four header rows: the station, the names, the units, and how each value was worked out."""
+    if above[0][0] != "TOA5" or len(above) < 3:
+        return sheet
+    columns = tuple(
+        replace(column, header=_cell(above[1], i), name=_cell(above[1], i), unit=_cell(above[2], i) or None)
+        for i, column in enumerate(sheet.columns)
+    )
+    return replace(sheet, format="Campbell TOA5", columns=columns)
+
+
+_DIALECTS: tuple[Callable[[Sheet, Sequence[Row]], Sheet], ...] = (
+    _stated_clock,
+    _numbered_records,
+    _benchlink,
+    _graphtec,
+    _yokogawa,
+    _campbell,
+)

@@ -1,0 +1,153 @@
+"""A file's bytes: hashed, unpacked, decoded and cut into whole lines, in one pass."""
+
+import codecs
+import hashlib
+import zlib
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from dryout.errors import DataError
+from dryout.formats.encoding import LENIENT, guess_encoding, unix_lines
+
+LONGEST_LINE = 1 << 20
+LARGEST_IN_MEMORY = 1 << 30
+"""Workbooks and MATLAB files are unpacked whole."""
+GREATEST_PACKING = 200
+"""Logs shrink 3 to 30 times under gzip."""
+
+_FREELY_UNPACKED = 1 << 26
+_CHUNK = 1 << 22
+_HEAD = 1 << 20
+_TAIL = 1 << 14
+_GZIP = b"\x1f\x8b"
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Whole lines in UTF-8. Only a file's last line can lack its line feed."""
+
+    text: bytes
+    first_line: int
+    line_count: int
+    is_last: bool
+
+
+class Source:
+    """A file that is being read. It remembers the hash of the last complete pass."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._digest: str | None = None
+
+    def digest(self) -> str:
+        """The SHA-256 of the file as stored."""
+        if self._digest is None:
+            with self.path.open("rb") as file:
+                self._digest = hashlib.file_digest(file, "sha256").hexdigest()
+        return self._digest
+
+    def magic(self) -> bytes:
+        with self.path.open("rb") as file:
+            return file.read(128)
+
+    def whole(self) -> bytes:
+        self.check_unpacked(self.path.stat().st_size)
+        return b"".join(self._stored(_CHUNK))
+
+    def check_unpacked(self, size: int) -> None:
+        if size > LARGEST_IN_MEMORY:
+            raise DataError(
+                f"{self.path}: it unpacks to {size >> 20:,} MB, and the limit for this format is "
+                f"{LARGEST_IN_MEMORY >> 20:,} MB. Export it as CSV, TDMS or Parquet."
+            )
+
+    def head(self, encoding: str | None) -> list[str]:
+        """The lines of about the first megabyte."""
+        with closing(self.chunks(encoding, _HEAD)) as chunks:
+            text = b""
+            for chunk in chunks:
+                text += chunk.text
+                if len(text) > _HEAD // 2:
+                    break
+        return text.decode().split("\n")
+
+    def chunks(self, encoding: str | None, size: int = _CHUNK) -> Generator[Chunk, None, None]:
+        """The text. The last chunk is short, so that readers can afford a close look at the file's end."""
+        held, line = b"", 1
+        for piece in self._utf8(encoding, size):
+            text = held + piece
+            self._check_lines(text)
+            stop = max(len(text) - _TAIL, 0)
+            cut = text.rfind(b"\n", 0, stop) + 1 or text.rfind(b"\r", 0, max(stop - 1, 0)) + 1
+            held = text[cut:]
+            if cut:
+                whole = unix_lines(text[:cut])
+                count = int(np.count_nonzero(np.frombuffer(whole, np.uint8) == ord("\n")))
+                yield Chunk(whole, line, count, is_last=False)
+                line += count
+        held = unix_lines(held)
+        yield Chunk(held, line, held.count(b"\n") + (not held.endswith(b"\n")), is_last=True)
+
+    def _check_lines(self, text: bytes) -> None:
+        start = 0
+        while len(text) - start > LONGEST_LINE:
+            stop = start + LONGEST_LINE + 1
+            start = text.rfind(b"\n", start, stop) + 1 or text.rfind(b"\r", start, stop) + 1
+            if not start:
+                raise DataError(
+                    f"{self.path}: a line is longer than the limit of {LONGEST_LINE:,} bytes. "
+                    "Check that this is a log with one row to a line."
+                )
+
+    def _utf8(self, encoding: str | None, size: int) -> Iterator[bytes]:
+        pieces = self._unpacked(size)
+        first = next(pieces, b"")
+        encoding = encoding or guess_encoding(first[:_HEAD])
+        decoder = codecs.getincrementaldecoder(encoding)(LENIENT)
+        is_wide = len("aa".encode(encoding)) - len("a".encode(encoding)) > 1
+        for piece in chain([first], pieces):
+            if not is_wide and piece.isascii() and not decoder.getstate()[0]:
+                yield piece
+                continue
+            try:
+                yield decoder.decode(piece).replace("\ufeff", "").encode(errors="replace")
+            except UnicodeError as error:
+                raise DataError(f"{self.path}: it is not {encoding} text. Check `encoding`.") from error
+
+    def _unpacked(self, size: int) -> Iterator[bytes]:
+        if not self.magic().startswith(_GZIP):
+            yield from self._stored(size)
+            return
+        stream, read, unpacked = zlib.decompressobj(wbits=31), 0, 0
+        for packed in self._stored(size // 8):
+            read += len(packed)
+            while packed := packed.lstrip(b"\0") if stream.eof else packed:
+                if stream.eof:
+                    stream = zlib.decompressobj(wbits=31)
+                try:
+                    piece = stream.decompress(packed, size)
+                except zlib.error as error:
+                    raise DataError(f"{self.path}: the gzip data is damaged. Copy it again.") from error
+                packed = stream.unused_data if stream.eof else stream.unconsumed_tail
+                unpacked += len(piece)
+                if unpacked > max(_FREELY_UNPACKED, GREATEST_PACKING * (read - len(packed))):
+                    raise DataError(
+                        f"{self.path}: it unpacks to over {GREATEST_PACKING} times its size, which is the "
+                        "limit. If it is a real log, unpack it first."
+                    )
+                yield piece
+        if not stream.eof:
+            raise DataError(f"{self.path}: the gzip data ends early. Copy it again.")
+
+    def _stored(self, size: int) -> Iterator[bytes]:
+        hashed = hashlib.sha256()
+        with self.path.open("rb") as file:
+            while piece := file.read(size):
+                hashed.update(piece)
+                yield piece
+        self._digest = hashed.hexdigest()

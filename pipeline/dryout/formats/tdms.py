@@ -1,0 +1,116 @@
+"""NI TDMS files. The channels of a group that share a clock form a sheet."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from nptdms import TdmsFile
+
+from dryout.errors import DataError
+from dryout.formats.layout import split_header
+from dryout.formats.sheet import Block, Cells, Column, Hints, Sheet, check_width
+from dryout.formats.source import Source
+
+# npTDMS reads a whole segment's worth of a channel for any part of it, so few large blocks are best.
+_BLOCK_ROWS = 1 << 19
+_LOGGERS = [f"nptdms.{name}" for name in ("scaling", "reader", "tdms_segment", "base_segment", "types")]
+
+
+@contextmanager
+def _opened(source: Source) -> Iterator[tuple[Any, list[str]]]:
+    """The file, and the warnings that npTDMS would print about it."""
+    warnings: list[str] = []
+
+    def keep(record: logging.LogRecord) -> bool:
+        warnings.append(record.getMessage())
+        return False
+
+    for name in _LOGGERS:
+        logging.getLogger(name).addFilter(keep)
+    try:
+        # Given a file object, npTDMS does not trust an index file, which would make a cut file read as zeros.
+        with source.path.open("rb") as file:
+            yield TdmsFile.open(file), warnings
+    except Exception as error:  # the reader fails with many unrelated types
+        if isinstance(error, DataError) or (isinstance(error, OSError) and error.errno not in (None, 22)):
+            raise
+        raise DataError(f"{source.path}: this TDMS file is damaged ({error}). Copy it again.") from error
+    finally:
+        for name in _LOGGERS:
+            logging.getLogger(name).removeFilter(keep)
+
+
+def read_tdms(source: Source, hints: Hints) -> list[Sheet]:
+    sheets = []
+    with _opened(source) as (file, warnings):
+        is_cut = file.file_status.incomplete_final_segment or any("segment" in text for text in warnings)
+        for group in file.groups():
+            check_width(len(group), source.path)
+            by_clock: dict[tuple[str | None, float | None], list[Any]] = {}
+            for channel in group.channels():
+                if len(channel):
+                    by_clock.setdefault(_clock(channel.properties), []).append(channel)
+            for (start, interval), channels in by_clock.items():
+                sheets.append(
+                    Sheet(
+                        source.path,
+                        "NI TDMS",
+                        tuple(map(_column, channels)),
+                        partial(_blocks, source, group.name, [channel.name for channel in channels]),
+                        group.name,
+                        "sample",
+                        start=start,
+                        interval=interval,
+                        cut_short=is_cut,
+                    )
+                )
+    return sheets
+
+
+def _clock(properties: dict[str, Any]) -> tuple[str | None, float | None]:
+    interval, start = properties.get("wf_increment"), properties.get("wf_start_time")
+    if not interval or not 0 < interval < np.inf:
+        return None, None
+    if not isinstance(start, np.datetime64) or start < np.datetime64("1905"):  # 1904 is LabVIEW's zero
+        return None, float(interval)
+    offset = np.timedelta64(round(1e6 * properties.get("wf_start_offset", 0)), "us")
+    return f"{start.astype('datetime64[us]') + offset}Z", float(interval)
+
+
+def _cells(values: Any) -> Cells:
+    if values.dtype.kind == "M":
+        return pa.array(values.astype("datetime64[us]"), pa.timestamp("us", "UTC")).cast(pa.string())
+    return pa.array(values.astype(np.float64, copy=False) if values.dtype.kind in "fiub" else values.astype(str))
+
+
+def _column(channel: Any) -> Column:
+    name, unit = split_header(channel.name)
+    unit = str(channel.properties.get("unit_string") or "").strip() or unit
+    sample = tuple(_cells(channel.read_data(0, 200)).cast(pa.string()).to_pylist())
+    kind = channel.dtype.kind
+    return Column(
+        channel.name, name, unit, "number" if kind in "fiub" else "time" if kind == "M" else "text", sample=sample
+    )
+
+
+def _blocks(source: Source, group: str, names: Sequence[str], wanted: Sequence[int]) -> Iterator[Block]:
+    with _opened(source) as (file, warnings):
+        channels = {index: file[group][names[index]] for index in wanted}
+        length = max(len(file[group][name]) for name in names)
+        for first in range(0, length, _BLOCK_ROWS):
+            count = min(_BLOCK_ROWS, length - first)
+            cells = {}
+            for index, channel in channels.items():
+                read = _cells(channel.read_data(min(first, len(channel)), count))
+                if unscaled := next((text for text in warnings if "scale" in text), None):
+                    raise DataError(
+                        f"{source.path}: the scale of channel {channel.name!r} cannot be applied ({unscaled}). "
+                        "Export the scaled values."
+                    )
+                is_short = len(read) < count
+                cells[index] = pa.concat_arrays([read, pa.nulls(count - len(read), read.type)]) if is_short else read
+            yield Block(np.arange(first + 1, first + count + 1), cells)
