@@ -1,3 +1,37 @@
-"""From the raw logs of a flow-boiling rig to an audited, benchmarked critical heat flux."""
+"""From the raw logs of a flow-boiling rig to an audited, benchmarked critical heat flux.
+
+The public names are those of `dryout.api`. They load on first use, so that importing the package is instant.
+"""
+
+from importlib import import_module
 
 __version__ = "0.1.0"
+
+_PUBLIC = (
+    "Benchmark",
+    "Conditions",
+    "Constants",
+    "Correlation",
+    "DryoutError",
+    "Fit",
+    "Limit",
+    "Points",
+    "Range",
+    "catalogue",
+    "fit_correlation",
+    "predict_chf",
+    "quantity",
+    "read_points",
+    "score_correlations",
+)
+__all__ = list(_PUBLIC)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _PUBLIC:
+        raise AttributeError(f"module 'dryout' has no attribute '{name}'")
+    return getattr(import_module("dryout.api"), name)
+
+
+def __dir__() -> list[str]:
+    return [*_PUBLIC, "__version__"]

@@ -94,7 +94,7 @@ def _rounded(values: Floats) -> Floats:
     sized = np.isfinite(values) & (values != 0)
     shift = _DIGITS - 1 - np.floor(np.log10(np.abs(np.where(sized, values, 1)))).astype(np.int64)
     up, down = _POWERS_OF_TEN.take(shift, mode="clip"), _POWERS_OF_TEN.take(-shift, mode="clip")
-    rounded = np.rint(values * up / down) * down / up
+    rounded: Floats = np.rint(values * up / down) * down / up
     extreme = np.abs(shift) >= len(_POWERS_OF_TEN)
     rounded[extreme] = [float(_cell(value)) for value in values[extreme]]
     return rounded

@@ -1,8 +1,10 @@
 """The benchmark itself: flag the points, predict each by every correlation, and score the predictions."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,6 +37,13 @@ class Screened:
     @property
     def numbers(self) -> Ints:
         return self.table.loc[~self.table["dropped"], "point"].to_numpy(np.int64)
+
+    def flag_counts(self) -> Counter[str]:
+        """How many points have each flag, dropped or not."""
+        counts = Counter[str]()
+        for cell, count in self.table["flags"].value_counts().items():
+            counts.update(dict.fromkeys(filter(None, str(cell).split(SEPARATOR)), count))
+        return counts
 
 
 @dataclass(frozen=True)
@@ -137,10 +146,10 @@ def prediction_table(
     results = [predict(correlations[name], conditions, method, quality) for name, method in series]
     reasons = pd.Index(dict.fromkeys(text for result in results for text in result.reasons), dtype="str")
 
-    def by_point(arrays: Sequence[np.typing.ArrayLike]) -> np.typing.NDArray[np.generic]:
+    def by_point(arrays: Sequence[np.typing.ArrayLike]) -> np.typing.NDArray[Any]:
         return np.stack(arrays, axis=1).ravel()
 
-    def repeated(labels: Sequence[str], categories: Sequence[str]) -> pd.Categorical:
+    def repeated(labels: Sequence[str], categories: Sequence[str]) -> Any:
         codes = np.array([categories.index(label) for label in labels], dtype=np.int32)
         return pd.Categorical.from_codes(np.tile(codes, len(numbers)), pd.Index(categories))
 

@@ -1,6 +1,6 @@
 """Points tables from files: dryout's layout, the NRC's, or any other with a map of its columns."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -51,8 +51,14 @@ def read_points(
     constant such as `"0.1 m"` to each file that lacks the name; if none lacks it, it replaces the column.
     A saturation table named in a file is sought in `folder`, by default the file's own.
     """
-    columns, values = _under_known_names(columns or {}), _under_known_names(values or {})
-    files = [Path(path) for path in paths]
+    return join_points(read_each([Path(path) for path in paths], columns or {}, values or {}, folder))
+
+
+def read_each(
+    files: Sequence[Path], columns: Mapping[str, str], values: Mapping[str, str], folder: Path | None = None
+) -> list[Points]:
+    """As `read_points`, with each file's points apart."""
+    columns, values = _under_known_names(columns), _under_known_names(values)
     if not files:
         raise UsageError("give at least one points table.")
     if absent := [path for path in files if not path.is_file()]:
@@ -69,7 +75,7 @@ def read_points(
         constants = {name: value for name, value in values.items() if name in replacing or name not in found}
         kept = {name: column for name, column in found.items() if name not in constants}
         parts.append(_points(path, table, kept, constants, folder or path.parent))
-    return join_points(parts)
+    return parts
 
 
 def _under_known_names(given: Mapping[str, str]) -> dict[str, str]:
@@ -97,7 +103,7 @@ def _is_nrc(table: Table) -> bool:
 
 
 def _locate(table: Table, columns: Mapping[str, str]) -> Located:
-    mapped = {name: found for name, target in columns.items() if (found := _mapped(table, target))}
+    mapped = {name: hit for name, target in columns.items() if (hit := _mapped(table, target))}
     taken = {index for index, _ in mapped.values()}
     usual = {name: name for name in _KNOWN} | (_NRC_COLUMNS if _is_nrc(table) else {})
     found = {name: table.find(column) for name, column in usual.items()}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from dryout.arrays import Bools, Floats
+from dryout.arrays import Bools, Floats, Ints
 from dryout.benchmark import flags
 from dryout.benchmark.points import NUMBERS, Points
 from dryout.correlations import RECTANGULAR, ROUND, Conditions
@@ -103,26 +103,42 @@ def measured_quality(points: Points, conditions: Conditions) -> Floats:
     return _first(_stated_quality(points), conditions.outlet_quality(points.column("q_p")))
 
 
+def _inlet_by_temperature(points: Points) -> Bools:
+    return np.asarray(np.isfinite(points.column("T_in")) & np.isnan(points.column("dh_sub")))
+
+
+def _inlet_saturation(points: Points, s: Conditions) -> Saturation:
+    return _saturation(points, _inlet_pressure(points)) if "P_in" in points.frame else s.saturation
+
+
+def inlet_above_saturation(points: Points, s: Conditions) -> Bools:
+    hottest = _inlet_saturation(points, s).T_sat + _INLET_SUPERHEAT
+    return _inlet_by_temperature(points) & (points.column("T_in") > hottest)
+
+
+def point_keys(points: Points) -> Ints:
+    """A number that is equal for copies of one point, in one table or in two."""
+    # In single precision, so that the same point in other units does not differ in its last bit.
+    measures = {name: np.nan_to_num(points.column(name).astype(np.float32), nan=-np.inf) + 0 for name in NUMBERS}
+    table = pd.DataFrame(measures).assign(fluid=points.frame["fluid"])
+    return pd.util.hash_pandas_object(table, index=False).to_numpy().view(np.int64)
+
+
 def suspect_points(points: Points, s: Conditions) -> dict[Flag, Bools]:
     """The points that each flag concerns."""
     x_balance = s.outlet_quality(points.column("q_p"))
-    T_in, T_out = points.column("T_in"), points.column("T_out")
+    T_out = points.column("T_out")
     # An outlet temperature tells the quality only while the liquid is subcooled.
     h_out = _liquid_enthalpy(points, T_out, s.p, T_out < s.T_sat)
     x_by_temperature = np.where(T_out >= s.T_sat, 0, (h_out - s.h_f) / s.h_fg)
     misses = np.fmax(abs(_stated_quality(points) - x_balance), abs(x_by_temperature - np.minimum(x_balance, 0)))
-    by_temperature = np.isfinite(T_in) & np.isnan(points.column("dh_sub"))
-    inlet = _saturation(points, _inlet_pressure(points)) if "P_in" in points.frame else s.saturation
-    # To 10 digits, or the same point in other units would differ in its last bit.
-    measures = points.frame[[name for name in NUMBERS if name in points.frame]].astype(np.float64)
-    mantissas, exponents = np.frexp(measures.to_numpy() * np.pi)
-    identity = pd.DataFrame(np.ldexp(mantissas.round(10), exponents)).assign(fluid=points.frame["fluid"])
+    by_temperature = _inlet_by_temperature(points)
     return {
-        flags.DUPLICATE: identity.duplicated().to_numpy(),
+        flags.DUPLICATE: pd.Series(point_keys(points)).duplicated().to_numpy(),
         flags.ENERGY_BALANCE: misses > _QUALITY_TOLERANCE,
         flags.QUALITY_ABOVE_ONE: x_balance > 1 + _QUALITY_TOLERANCE,
-        flags.TWO_PHASE_INLET: ~by_temperature & (s.h_f - s.dh_sub > inlet.h_f),
-        flags.INLET_ABOVE_SATURATION: by_temperature & (T_in > inlet.T_sat + _INLET_SUPERHEAT),
+        flags.TWO_PHASE_INLET: ~by_temperature & (s.h_f - s.dh_sub > _inlet_saturation(points, s).h_f),
+        flags.INLET_ABOVE_SATURATION: inlet_above_saturation(points, s),
         flags.NO_PROPERTIES: np.isnan(s.x_in),
         flags.DIAMETER_REPLACED: abs(points.column("diameter") / s.d - 1) > _DIAMETER_TOLERANCE,
     }

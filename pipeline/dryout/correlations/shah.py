@@ -56,7 +56,7 @@ def _upstream(s: Conditions, c: Constants) -> tuple[Floats, Bools]:
     Y, helium, x_E = _y(s), s.fluid == "Helium", np.minimum(s.x_in, 0)
 
     def boiling_number(Z_E: Floats, at: Bools | slice) -> Floats:
-        exponents = [0.0, Z_E**-0.33, Z_E**-c.U3]
+        exponents = [0 * Z_E, Z_E**-0.33, Z_E**-c.U3]
         n = np.select([Y[at] <= 1e4, helium[at], Y[at] <= 1e6], exponents, c.U4 / (1 - x_E[at]) ** 0.5)
         return np.asarray(c.U1 * Z_E**-c.U2 * (1e4 / Y[at]) ** n * (1 - x_E[at]))
 

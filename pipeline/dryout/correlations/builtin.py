@@ -9,7 +9,7 @@ from dryout.correlations.groeneveld import groeneveld, read_look_up_table
 from dryout.errors import UsageError, suggestion
 
 
-def catalogue(table: Path | None = None) -> list[Correlation]:
+def catalogue(table: Path | str | None = None) -> list[Correlation]:
     """The built-in correlations. `table` is the file of Groeneveld's look-up table."""
     return [
         tubes.BOWRING,
@@ -17,7 +17,7 @@ def catalogue(table: Path | None = None) -> list[Correlation]:
         katto.KATTO_OHNO,
         shah.SHAH,
         tubes.HALL_MUDAWAR,
-        groeneveld(read_look_up_table(table) if table else None),
+        groeneveld(read_look_up_table(Path(table)) if table else None),
         tubes.ZHANG,
         microchannels.WOJTAN,
         microchannels.BOWERS_MUDAWAR,
@@ -36,6 +36,21 @@ def catalogue(table: Path | None = None) -> list[Correlation]:
         rectangular.SUDO,
         rectangular.OH_ENGLERT,
     ]
+
+
+def assemble(
+    table: Path | str | None = None, extra: Sequence[Correlation | Path | str] = (), only: Sequence[str] = ()
+) -> list[Correlation]:
+    """The built-in correlations, or `only` those named, and then each `extra` one or file of a refit."""
+    built_in, added = catalogue(table), []
+    for item in extra:
+        if not isinstance(item, Correlation):
+            from dryout.correlations.refits import read_refit
+
+            item = read_refit(Path(item), lambda name: select(built_in, [name])[0])
+        added.append(item)
+    everything = [*built_in, *added]
+    return select(everything, [*only, *(c.name for c in added)] if only else [c.name for c in everything])
 
 
 def by_name(correlations: Iterable[Correlation]) -> dict[str, Correlation]:
