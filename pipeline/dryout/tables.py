@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import re
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -22,6 +23,8 @@ from dryout_schemas.validation import TableError, validate
 _DIGITS = 10
 # These are exact as floats.
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])
+
+_BATCH = 16_384
 
 # A spreadsheet would run a cell that starts like this. The apostrophe is here so that escaping can be undone.
 _FORMULA_START = re.compile(r"^(?=[=+\-@\t\r'])")
@@ -50,35 +53,38 @@ def header(column: str, units: Mapping[str, str] | None = None) -> str:
 
 def to_csv(frame: pd.DataFrame, units: Mapping[str, str] | None = None) -> bytes:
     """The bytes of a CSV file. The same table always gives the same bytes."""
-    head = ",".join(_quoted(header(str(name), units)) for name in frame.columns).encode() + b"\n"
-    if frame.empty:
-        return head
-    # Arrow's own writer quotes every text, so its kernels join the cells instead. They release the GIL.
-    with ThreadPoolExecutor() as pool:
-        cells = list(pool.map(_cells, (column for _, column in frame.items())))
-    rows = pc.binary_join_element_wise(*cells, _text(","), null_handling="replace")
-    whole = pyarrow.LargeListArray.from_arrays([0, len(rows)], rows)
-    return b"".join([head, pc.binary_join(whole, _text("\n"))[0].as_buffer(), b"\n"])
+    head = ",".join(_quoted(header(str(name), units)) for name in frame.columns).encode()
+    columns = [_column(column) for _, column in frame.items()]
+    # Small batches reuse their memory, and Arrow's kernels release the GIL.
+    batches = ([column.slice(first, _BATCH) for column in columns] for first in range(0, len(frame), _BATCH))
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return b"\n".join([head, *pool.map(_lines, batches), b""])
 
 
-def _text(value: str) -> pyarrow.Scalar:
-    return pyarrow.scalar(value, pyarrow.large_string())
+def _lines(columns: list[pyarrow.Array]) -> pyarrow.Buffer:
+    # Arrow's own CSV writer would put quotes round every text.
+    cells = (
+        pyarrow.array(_rounded(column.to_numpy()), from_pandas=True) if column.type == pyarrow.float64() else column
+        for column in columns
+    )
+    texts = (column.cast(pyarrow.string()) for column in cells)
+    rows = pc.binary_join_element_wise(*texts, ",", null_handling="replace")
+    return pc.binary_join(pyarrow.ListArray.from_arrays([0, len(rows)], rows), "\n")[0].as_buffer()
 
 
 def _quoted(cell: str) -> str:
     return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
 
 
-def _cells(column: pd.Series) -> pyarrow.Array:
-    """A column as text, null where it has no value."""
+def _column(column: pd.Series) -> pyarrow.Array:
+    """Numbers and truth values as they are, and anything else as codes for its distinct cells."""
     if pd.api.types.is_float_dtype(column):
-        values = _rounded(column.to_numpy(np.float64, na_value=np.nan))
-        return pyarrow.array(values, from_pandas=True).cast(pyarrow.large_string())
+        return pyarrow.array(column.to_numpy(np.float64, na_value=np.nan))
     if pd.api.types.is_numeric_dtype(column):
-        return pyarrow.array(column).cast(pyarrow.large_string())
+        return pyarrow.array(column)
     codes, distinct = pd.factorize(column)
-    texts = pyarrow.array([_cell(value) for value in distinct], pyarrow.large_string())
-    return texts.take(pyarrow.array(codes, mask=codes < 0))
+    cells = pyarrow.array([*map(_cell, distinct), ""], pyarrow.string())
+    return pyarrow.DictionaryArray.from_arrays(np.where(codes < 0, len(distinct), codes).astype(np.int32), cells)
 
 
 def _cell(value: object) -> str:

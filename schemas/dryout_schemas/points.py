@@ -2,7 +2,6 @@
 
 import pandas as pd
 import pandera.pandas as pa
-from pandera.typing import Series
 
 from dryout_schemas.validation import finite
 
@@ -16,61 +15,61 @@ def _given(frame: pd.DataFrame, *names: str) -> pd.DataFrame:
 class PointsTable(pa.DataFrameModel):
     """One row for each CHF point. Other columns pass through."""
 
-    fluid: Series[str]
-    heated_length: Series[float] = finite(gt=0)
-    G: Series[float] = finite(gt=0)
-    P_out: Series[float] = finite(gt=0)
-    q_p: Series[float] = finite(gt=0)
-    diameter: Series[float] | None = finite(gt=0, nullable=True)
-    channel_width: Series[float] | None = finite(gt=0, nullable=True)
-    channel_height: Series[float] | None = finite(gt=0, nullable=True)
-    heated_sides: Series[float] | None = pa.Field(isin=(3, 4), nullable=True, coerce=True)
-    channels: Series[float] | None = finite(ge=1, nullable=True, coerce=True)
-    P_in: Series[float] | None = finite(gt=0, nullable=True)
-    T_in: Series[float] | None = finite(gt=0, nullable=True)
-    T_out: Series[float] | None = finite(gt=0, nullable=True)
-    dh_sub: Series[float] | None = finite(nullable=True)
-    x_out: Series[float] | None = finite(nullable=True)
-    synthetic: Series[bool] | None
+    fluid: str
+    heated_length: float = finite(gt=0)
+    G: float = finite(gt=0)
+    P_out: float = finite(gt=0)
+    q_p: float = finite(gt=0)
+    diameter: float | None = finite(gt=0, nullable=True)
+    channel_width: float | None = finite(gt=0, nullable=True)
+    channel_height: float | None = finite(gt=0, nullable=True)
+    heated_sides: float | None = pa.Field(isin=(3, 4), nullable=True, coerce=True)
+    channels: float | None = finite(ge=1, nullable=True, coerce=True)
+    P_in: float | None = finite(gt=0, nullable=True)
+    T_in: float | None = finite(gt=0, nullable=True)
+    T_out: float | None = finite(gt=0, nullable=True)
+    dh_sub: float | None = finite(nullable=True)
+    x_out: float | None = finite(nullable=True)
+    synthetic: bool | None
 
-    @pa.dataframe_check(name="a diameter, or channel_width, channel_height and heated_sides")
+    @pa.dataframe_check(error="a diameter, or channel_width, channel_height and heated_sides")
     @classmethod
     def has_a_channel(cls, frame: pd.DataFrame) -> pd.Series:
         sides = _given(frame, "channel_width", "channel_height", "heated_sides")
         return _given(frame, "diameter")["diameter"] | sides.all(axis=1)
 
-    @pa.dataframe_check(name="one of dh_sub, T_in and x_out")
+    @pa.dataframe_check(error="one of dh_sub, T_in and x_out")
     @classmethod
     def has_an_inlet_state(cls, frame: pd.DataFrame) -> pd.Series:
         return _given(frame, "dh_sub", "T_in", "x_out").any(axis=1)
 
 
 class BenchmarkPoints(PointsTable):
-    point: Series[int] = pa.Field(ge=1, unique=True)
-    source: Series[str]
-    x_balance: Series[float] = finite(nullable=True)
-    dropped: Series[bool]
-    flags: Series[str]
+    point: int = pa.Field(ge=1, unique=True)
+    source: str
+    x_balance: float = finite(nullable=True)
+    dropped: bool
+    flags: str
 
 
 class Predictions(pa.DataFrameModel):
     """One row for each point, correlation and method. The texts are categories, as there are many rows."""
 
-    point: Series[int] = pa.Field(ge=1)
-    correlation: Series[pd.CategoricalDtype]
-    method: Series[pd.CategoricalDtype] = pa.Field(isin=_METHODS)
-    q_pred: Series[float] = finite(gt=0, nullable=True)
-    x_pred: Series[float] = finite(nullable=True)
-    in_range: Series[bool]
-    reason: Series[pd.CategoricalDtype]
-    flags: Series[pd.CategoricalDtype]
+    point: int = pa.Field(ge=1)
+    correlation: pd.CategoricalDtype
+    method: pd.CategoricalDtype = pa.Field(isin=_METHODS)
+    q_pred: float = finite(gt=0, nullable=True)
+    x_pred: float = finite(nullable=True)
+    in_range: bool
+    reason: pd.CategoricalDtype
+    flags: pd.CategoricalDtype
 
-    @pa.dataframe_check(name="a point in range has a value")
+    @pa.dataframe_check(error="a point in range has a value")
     @classmethod
     def range_needs_a_value(cls, frame: pd.DataFrame) -> pd.Series:
         return frame["q_pred"].notna() | ~frame["in_range"]
 
-    @pa.dataframe_check(name="a point that is not in range has a reason")
+    @pa.dataframe_check(error="a point that is not in range has a reason")
     @classmethod
     def exceptions_are_explained(cls, frame: pd.DataFrame) -> pd.Series:
         return frame["in_range"] | (frame["reason"] != "")
@@ -79,29 +78,29 @@ class Predictions(pa.DataFrameModel):
 class Scores(pa.DataFrameModel):
     """One row for each correlation, method and subset. Errors are in %."""
 
-    correlation: Series[str]
-    method: Series[str] = pa.Field(isin=_METHODS)
-    subset: Series[str]
-    n: Series[int] = pa.Field(ge=0)
-    n_no_value: Series[int] = pa.Field(ge=0)
-    mae: Series[float] = finite(ge=0, nullable=True)
-    mean_error: Series[float] = finite(ge=-100, nullable=True)
-    rms: Series[float] = finite(ge=0, nullable=True)
-    within_30: Series[float] = finite(ge=0, le=100, nullable=True)
-    rank: Series[pd.Int64Dtype] = pa.Field(ge=1, nullable=True)
+    correlation: str
+    method: str = pa.Field(isin=_METHODS)
+    subset: str
+    n: int = pa.Field(ge=0)
+    n_no_value: int = pa.Field(ge=0)
+    mae: float = finite(ge=0, nullable=True)
+    mean_error: float = finite(ge=-100, nullable=True)
+    rms: float = finite(ge=0, nullable=True)
+    within_30: float = finite(ge=0, le=100, nullable=True)
+    rank: pd.Int64Dtype = pa.Field(ge=1, nullable=True)
 
-    @pa.dataframe_check(name="a score exists exactly where n > 0")
+    @pa.dataframe_check(error="a score exists exactly where n > 0")
     @classmethod
     def scores_need_points(cls, frame: pd.DataFrame) -> pd.Series:
         return frame["mae"].notna() == (frame["n"] > 0)
 
-    @pa.dataframe_check(name="|mean_error| <= mae <= rms")
+    @pa.dataframe_check(error="|mean_error| <= mae <= rms")
     @classmethod
     def errors_are_ordered(cls, frame: pd.DataFrame) -> pd.Series:
         rounding = 1 + 1e-9
         return ~((frame["mean_error"].abs() > frame["mae"] * rounding) | (frame["mae"] > frame["rms"] * rounding))
 
-    @pa.dataframe_check(name="a rank is on the common points")
+    @pa.dataframe_check(error="a rank is on the common points")
     @classmethod
     def ranks_are_fair(cls, frame: pd.DataFrame) -> pd.Series:
         return frame["rank"].isna() | (frame["subset"] == "common")

@@ -1,13 +1,18 @@
 """Validation whose failures say which row, column and rule."""
 
+from functools import cache
+from threading import Lock
 from typing import Any
 
 import pandas as pd
 import pandera.pandas as pa
+from pandera.api.pandas import model as pandera_models
 from pandera.errors import SchemaErrors
+from pandera.typing import Index, Series
 
 _MOST_LISTED = 5
 _INFINITY = float("inf")
+_BUILDING = Lock()
 
 
 class TableError(ValueError):
@@ -26,12 +31,27 @@ def finite(**bounds: Any) -> Any:
 def validate(model: type[pa.DataFrameModel], frame: pd.DataFrame) -> pd.DataFrame:
     """`frame`, if it satisfies `model`. Rows in the error count from 1, in the table's order."""
     try:
-        model.validate(frame.reset_index(drop=True), lazy=True)
+        _schema(model).validate(frame.reset_index(drop=True), lazy=True)
     except SchemaErrors as errors:
         failures = list(dict.fromkeys(_describe(case) for case in _cases(errors.failure_cases)))
         more = f"; and {len(failures) - _MOST_LISTED} more" if len(failures) > _MOST_LISTED else ""
         raise TableError("; ".join(failures[:_MOST_LISTED]) + more) from None
     return frame
+
+
+@cache
+def _schema(model: type[pa.DataFrameModel]) -> pa.DataFrameSchema:
+    # To learn what may annotate a field, pandera imports dask.dataframe wherever Dask is installed, which
+    # takes a second. These models use pandas alone, so it is told just that while it reads them.
+    names = vars(pandera_models)
+    pandas_only = {"get_index_types": lambda: {Index}, "get_series_types": lambda: {Series}}
+    with _BUILDING:
+        usual = {name: names[name] for name in pandas_only if name in names}
+        names.update({name: pandas_only[name] for name in usual})
+        try:
+            return model.to_schema()
+        finally:
+            names.update(usual)
 
 
 def _cases(failures: pd.DataFrame) -> list[dict[Any, Any]]:

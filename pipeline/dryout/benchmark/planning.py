@@ -154,7 +154,7 @@ def _resolved(values: Values, area: Floats, folder: Path | None, spelled: Callab
     if "volume_flow" in values:
         if "T_in" not in values:
             raise UsageError(f"a volume flow needs {spelled('T_in')} or {spelled('dT_sub')}, for the density.")
-        density = fluid.liquid_density(values["T_in"], values.get("P_in", values["P_out"]))
+        density = fluid.liquid_density(values["T_in"], values["P_in" if "P_in" in values else "P_out"])
         if np.isnan(density).any():
             raise UsageError(f"the fluid has no liquid properties at this {spelled('T_in')}.")
         values["mass_flow"] = values["volume_flow"] * density

@@ -1,6 +1,7 @@
 """How far predictions lie from measurements, with bootstrap intervals, on all points and on subsets."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -33,14 +34,12 @@ def score(points: pd.DataFrame, series: Sequence[tuple[str, str]], errors: Float
     """
     names, methods = (np.array(part) for part in zip(*series, strict=True))
     sources = pd.factorize(points["source"])[0]
-    terms = _terms(errors)
-    given = np.isfinite(errors)
-    common, contenders = _common_points(given, methods)
+    common, contenders = _common_points(np.isfinite(errors), methods)
     blocks = [
-        _block("all", terms, sources, len(points)),
-        _block("in_range", terms * in_range[:, None, :], sources, None),
-        _block("common", terms * common[:, None, :], sources, None),
-        *(_block(label, terms[rows], sources[rows], len(rows)) for label, rows in _breakdowns(points)),
+        _block("all", errors, sources, len(points)),
+        _block("in_range", np.where(in_range, errors, np.nan), sources, None),
+        _block("common", np.where(common, errors, np.nan), sources, None),
+        *(_block(label, errors[rows], sources[rows], len(rows)) for label, rows in _breakdowns(points)),
     ]
     # One correlation and method after another, each with all its subsets.
     table = pd.DataFrame(
@@ -93,11 +92,12 @@ def _breakdowns(points: pd.DataFrame) -> Iterator[tuple[str, Ints]]:
         yield from ((f"{kind}={label}", np.flatnonzero(codes == code)) for code, label in enumerate(distinct))
 
 
-def _block(label: str, terms: Floats, sources: Ints, size: int | None) -> dict[str, Any]:
+def _block(label: str, errors: Floats, sources: Ints, size: int | None) -> dict[str, Any]:
     """The columns of one subset, for every series. `size` counts its points, with a value or not."""
-    sums = terms.sum(axis=0)
+    by_source = _summed_by(sources, errors)
+    sums = by_source.sum(axis=0)
     n = sums[0].astype(np.int64)
-    low, high, resampled = _intervals(terms, sources, n)
+    low, high, resampled = _intervals(errors, by_source, n)
     columns = {"subset": np.full(len(n), label, dtype=object), "n": n}
     columns |= dict(zip(STATISTICS, _statistics(sums), strict=True))
     columns["n_no_value"] = np.zeros_like(n) if size is None else size - n
@@ -106,37 +106,46 @@ def _block(label: str, terms: Floats, sources: Ints, size: int | None) -> dict[s
     return columns | {"resampled": resampled}
 
 
-def _intervals(terms: Floats, sources: Ints, n: Ints) -> tuple[Floats, Floats, np.typing.NDArray[np.str_]]:
+def _intervals(errors: Floats, by_source: Floats, n: Ints) -> tuple[Floats, Floats, np.typing.NDArray[np.str_]]:
     """95 % bounds on the statistics, and what was resampled.
 
     The points of one source share its errors, so whole sources are resampled where there are enough.
     """
     bounds = np.full((2, len(STATISTICS), len(n)), np.nan)
-    random = np.random.default_rng(0)
-    by_source = _summed_by(sources, terms)
     clustered = (by_source[:, 0] > 0).sum(axis=0) >= _FEWEST_SOURCES
     plain = ~clustered & (n >= _FEWEST_POINTS)
-    for units, chosen in ((by_source, clustered), (terms, plain)):
-        if chosen.any():
-            bounds[:, :, chosen] = _bootstrap(units if chosen.all() else units[:, :, chosen], random)
+    if clustered.any():
+        bounds[:, :, clustered] = _bootstrap(by_source[:, :, clustered])
+    if plain.any():
+        bounds[:, :, plain] = _bootstrap(_terms(errors[:, plain]))
     return bounds[0], bounds[1], np.select([clustered, plain], ["sources", "points"], "")
 
 
-def _summed_by(groups: Ints, terms: Floats) -> Floats:
+def _summed_by(groups: Ints, errors: Floats) -> Floats:
     order = np.argsort(groups, kind="stable")
     ends = np.flatnonzero(np.diff(groups[order])) + 1
-    return np.array([terms[rows].sum(axis=0) for rows in np.split(order, ends)])
+    return np.array([_terms(errors[rows]).sum(axis=0) for rows in np.split(order, ends)])
 
 
-def _bootstrap(units: Floats, random: np.random.Generator) -> Floats:
+@cache
+def _weights(size: int) -> Floats:
+    """How often each resample draws each of `size` units. Seeded, so that a table's scores never change."""
+    draws = np.random.default_rng(0).integers(size, size=(_RESAMPLES, size))
+    cells = draws + size * np.arange(_RESAMPLES)[:, None]
+    return np.bincount(cells.ravel(), minlength=draws.size).reshape(draws.shape).astype(np.float64)
+
+
+def _bootstrap(units: Floats) -> Floats:
     """Percentile bounds (2, 4, series) from resampling `units`, which are sums of `_terms`."""
     if len(units) > _MOST_BATCHES:
         # Random batches of independent units are independent too, and far cheaper to resample.
-        units = _summed_by(random.permutation(len(units)) % _MOST_BATCHES, units)
-    size = len(units)
-    draws = random.integers(size, size=(_RESAMPLES, size)) + size * np.arange(_RESAMPLES)[:, None]
-    weights = np.bincount(draws.ravel(), minlength=draws.size).reshape(draws.shape).astype(np.float64)
-    resamples = np.sort(_statistics(np.tensordot(weights, units, axes=1)), axis=0)
+        order = np.random.default_rng(0).permutation(len(units))
+        batches = np.zeros((_MOST_BATCHES, *units.shape[1:]))
+        for first in range(0, len(units), _MOST_BATCHES):
+            dealt = order[first : first + _MOST_BATCHES]
+            batches[: len(dealt)] += units[dealt]
+        units = batches
+    resamples = np.sort(_statistics(np.tensordot(_weights(len(units)), units, axes=1)), axis=0)
     # A resample that drew no value gives NaN, which sorts last.
     last = np.isfinite(resamples).sum(axis=0) - 1
     positions = np.rint(np.multiply.outer((0.025, 0.975), last)).astype(np.int64)

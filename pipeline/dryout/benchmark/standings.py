@@ -53,7 +53,7 @@ def leaderboard(benchmark: Benchmark, method: Method = "inlet") -> list[Standing
                 n_in_range=subsets["in_range"]["n"],
                 mae_in_range=subsets["in_range"]["mae"],
                 n_no_value=subsets["all"]["n_no_value"],
-                why_no_value=str(reasons.mode().iloc[0]).removeprefix("no value: ") if len(reasons) else "",
+                why_no_value=str(reasons.value_counts().idxmax()).removeprefix("no value: ") if len(reasons) else "",
                 n_impossible=int((predicted["x_pred"] > 1).sum()),
             )
         )

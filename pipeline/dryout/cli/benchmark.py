@@ -28,13 +28,13 @@ def run(arguments: argparse.Namespace) -> int:
         kinds = {"": points[~synthetic], "synthetic/": points[synthetic]}
         scoring.warn(f"{synthetic.sum()} synthetic points are scored apart, in {arguments.out / 'synthetic'}.")
     benchmarks = {prefix: evaluate(kind, correlations, drop=arguments.drop) for prefix, kind in kinds.items()}
-    files = {}
+    files: dict[str, bytes] = {}
     for prefix, benchmark in benchmarks.items():
         made = benchmark_tables(benchmark)
         if not arguments.no_report:
-            from dryout.report.benchmark import benchmark_report
+            from dryout.report.benchmark import benchmark_files
 
-            made |= benchmark_report(benchmark)
+            made |= benchmark_files(benchmark)
         files |= {prefix + name: content for name, content in made.items()}
     scoring.write_results(arguments.out, files, [*arguments.points, arguments.table])
     for prefix, benchmark in benchmarks.items():
@@ -67,10 +67,22 @@ def _print_standings(standings: "list[Standing]") -> None:
             s.n,
             *map(number, (s.mae, s.mean_error, s.rms, s.within_30)),
             s.n_in_range,
-            f"{s.n_no_value}: {s.why_no_value}" if s.n_no_value else "",
+            s.n_no_value,
+            s.why_no_value,
         )
         for s in standings
     ]
-    headers = ("rank", "correlation", "n", "MAE", "mean", "RMS", "within 30", "in range", "no value")
-    scoring.print_table(headers, rows, "><>>>>>><")
+    headers = (
+        "rank",
+        "correlation",
+        "n",
+        "MAE",
+        "mean",
+        "RMS",
+        "within 30",
+        "in range",
+        "no value",
+        "commonest reason",
+    )
+    scoring.print_table(headers, rows, "><>>>>>>><")
     print("Ranked rows are scored on the points that they all share; scores.csv also has each on all its points.\n")

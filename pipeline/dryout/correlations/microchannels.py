@@ -26,13 +26,14 @@ QU_MUDAWAR = Correlation(
     constants={"C1": 33.43, "C2": 1.11, "C3": -0.21, "C4": -0.36},
     inlet=power_law,
     range=Range(
-        (Limit("diameter", 0.38e-3, 2.54e-3), Limit("G", 29.8, 476.3), _NEAR_ATMOSPHERIC),
+        (Limit("diameter", 0.38e-3, 2.54e-3), Limit("L/d", 3.9, 118), Limit("G", 29.8, 476.3), _NEAR_ATMOSPHERIC),
         fluids=("Water", "R113"),
         shapes=(RECTANGULAR, ROUND),
         channels="parallel",
     ),
     notes="For heat sinks near 1 bar, which dryout takes as 1 to 1.4 bar. The other limits span the paper's "
-    "water and R-113 points together. It is more than ten times too high for R-134a, or for water at 70 bar. "
+    "water and R-113 points, to which it was fitted, so its score on them is in-sample. "
+    "It is more than ten times too high for R-134a, or for water at 70 bar. "
     "Basu, Peles and Jensen misprint C2 as 1.1.",
 )
 

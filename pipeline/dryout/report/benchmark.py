@@ -28,7 +28,7 @@ _TRENDS = {
 }
 
 
-def benchmark_report(
+def benchmark_files(
     benchmark: Benchmark,
     title: str = "CHF correlations against measured points",
     links: Mapping[str, str] | None = None,
@@ -66,7 +66,7 @@ def benchmark_report(
         flags=[(name, count, meanings.get(name, "Came with the table.")) for name, count in counts.items()],
         dropped=points[points["dropped"]].head(_MOST_LISTED).to_dict("records"),
         dropped_count=int(points["dropped"].sum()),
-        correlations=benchmark.correlations.values(),
+        correlations=benchmark.correlations,
     )
     return {"index.html": html, **gallery.files}
 

@@ -1,12 +1,13 @@
 """Figures of predictions against measurements. Draw them inside `styled()`."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from dryout.arrays import Floats
 from dryout.benchmark import Benchmark
@@ -37,16 +38,22 @@ def parity(benchmark: Benchmark, name: str, display: Display, method: Method = "
     given = np.isfinite(predicted)
     if not given.any():
         return None
-    figure = Figure(figsize=(3.5, 3.7))
-    axes = figure.subplots()
+    figure = Figure(figsize=(3.5, 3.6))
+    figure.set_layout_engine("none")
+    axes = figure.add_axes((0.19, 0.125, 0.76, 0.76))
     # A few predictions near zero must not squeeze all the others into a corner.
     lowest, highest = np.quantile(predicted[given], (0.001, 0.999) if given.sum() > CROWD else (0, 1))
     span = np.array([min(lowest, measured.min()) / 1.4, max(highest, measured.max()) * 1.4])
     entries: list[tuple[str, Artist]] = []
     for label, chosen, colour in (("in range", in_range, BLUE), ("not in range", given & ~in_range, VERMILION)):
         if chosen.any():
-            marker = {"marker": "o", "ls": "", "color": colour, "mfc": colour if colour == BLUE else "white"}
-            entries.append((f"{label} ({chosen.sum():,})", *axes.plot([], [], **marker)))
+            marker: dict[str, Any] = {
+                "marker": "o",
+                "ls": "",
+                "color": colour,
+                "mfc": colour if colour == BLUE else "white",
+            }
+            entries.append((f"{label} ({chosen.sum():,})", axes.plot([], [], **marker)[0]))
             crowded = {"ms": 1.8, "mew": 0, "mfc": colour, "rasterized": True}
             look = (
                 marker | crowded | {"alpha": max(0.2, (CROWD / given.sum()) ** 0.4)} if given.sum() > CROWD else marker
@@ -56,13 +63,13 @@ def parity(benchmark: Benchmark, name: str, display: Display, method: Method = "
     edges = axes.plot(span, np.outer(span, _BAND), color=BLACK, lw=0.7, ls="--", zorder=3)
     entries.append(("±30 %", edges[0]))
     if beyond := ((predicted < span[0]) | (predicted > span[1])).sum():
-        entries.append((f"{beyond} off the scale", *axes.plot([], [], ls="")))
+        entries.append((f"{beyond} off the scale", axes.plot([], [], ls="")[0]))
     axes.set(xscale="log", yscale="log", xlim=span, ylim=span, aspect="equal")
     axes.set(xlabel=display.label("Measured CHF", "q_p"), ylabel=display.label("Predicted CHF", "q_p"))
     axes.set_title(drawable(name) + (", given the quality" if method != "inlet" else ""), loc="left")
     _plain_ticks(axes.xaxis)
     _plain_ticks(axes.yaxis)
-    corner = "lower right" if np.nanmedian(predicted / measured) > 1 else "upper left"
+    corner: Any = "lower right" if np.nanmedian(predicted / measured) > 1 else "upper left"
     axes.legend(**legend_of(entries), loc=corner, fontsize=8, handletextpad=0.3)
     return figure
 
@@ -93,9 +100,9 @@ def ratio_against(benchmark: Benchmark, names: Sequence[str], values: Floats, la
         if len(values) > CROWD and given.any():
             middles, low, median, high = _binned(values[given], ratio[given])
             axes.fill_between(middles, low, high, color=style["color"], alpha=0.13, lw=0)
-            entries.append((name, *axes.plot(middles, median, **style, ms=3.5)))
+            entries.append((name, axes.plot(middles, median, **style, ms=3.5)[0]))
         else:
-            entries.append((name, *axes.plot(values, ratio, **style, ls="", mfc="none")))
+            entries.append((name, axes.plot(values, ratio, **style, ls="", mfc="none")[0]))
     axes.axhline(1, color=BLACK, lw=0.7)
     for edge in _BAND:
         axes.axhline(edge, color=BLACK, lw=0.7, ls="--")
@@ -121,16 +128,20 @@ def trend_figure(trend: Trend, column: str, title: str, display: Display) -> Fig
     axes, entries = figure.subplots(), list[tuple[str, Artist]]()
     label, values, measured_values = _shown(trend, column, title, display)
     for index, (name, curve) in enumerate(trend.curves.items()):
-        q, style = (
-            display.values("q_p", curve.q),
-            series_style(index) | {"ms": 3.5, "markevery": [2 * index + 3, -2 * index - 4]},
-        )
+        q, style = display.values("q_p", curve.q), series_style(index)
+        style |= {"ms": 3.5, "markevery": [2 * index + 3, -2 * index - 4]}
         axes.plot(values, q, **style, ls=":")
-        entries.append((name, *axes.plot(values, np.where(curve.in_range, q, np.nan), **style)))
+        entries.append((name, axes.plot(values, np.where(curve.in_range, q, np.nan), **style)[0]))
     near = (measured_values >= np.nanmin(values)) & (measured_values <= np.nanmax(values))
     measured = measured_values[near], display.values("q_p", trend.measured_q[near])
-    look = {"marker": "x", "ls": "", "color": BLACK if near.sum() <= CROWD else GREY, "ms": 5, "zorder": 3}
-    entries.append(("measured", *axes.plot(*measured, **look, rasterized=bool(near.sum() > CROWD))))
+    look: dict[str, Any] = {
+        "marker": "x",
+        "ls": "",
+        "color": BLACK if near.sum() <= CROWD else GREY,
+        "ms": 5,
+        "zorder": 3,
+    }
+    entries.append(("measured", axes.plot(*measured, **look, rasterized=bool(near.sum() > CROWD))[0]))
     axes.set(xlabel=label, ylabel=display.label("CHF", "q_p"), ylim=(0, None))
     _legend_below(figure, entries)
     return figure
@@ -147,7 +158,8 @@ def _shown(trend: Trend, column: str, title: str, display: Display) -> tuple[str
 
 
 def _legend_below(figure: Figure, entries: Sequence[tuple[str, Artist]]) -> None:
-    columns = 3 if max(len(label) for label, _ in entries) <= 18 else 2
+    widest = max(len(label) for label, _ in entries)
+    columns = 2 if widest > 18 or len(entries) == 4 else 3
     figure.legend(**legend_of(entries), loc="outside lower center", ncols=columns, fontsize=8, columnspacing=1.2)
 
 
@@ -156,6 +168,6 @@ def _plain_ticks(axis: Axis) -> None:
     low, high = axis.get_view_interval()
     decades = np.log10(high / low)
     steps = (1,) if decades > 2.6 else (1, 2, 5) if decades > 1.1 else (1, 1.5, 2, 3, 5, 7)
-    axis.set_major_locator(LogLocator(subs=steps, numticks=12))
+    axis.set_major_locator(LogLocator(subs=steps, numticks=12) if decades > 0.55 else MaxNLocator(6))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
