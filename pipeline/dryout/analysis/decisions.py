@@ -57,6 +57,8 @@ def apply(decisions: Sequence[Decision], verdict: Verdict, timeline: Timeline) -
                 f"decision: the window of step {step.number} must lie within that step, from {step.begin:g} s "
                 f"to {step.end:g} s after the first sample."
             )
+        if not any((timeline.power.time >= move.start) & (timeline.power.time <= move.end)):
+            raise DataError(f"decision: the new window of step {step.number} holds no reading. Widen it.")
         timeline = timeline.with_step(replace(step, t_start=move.start, t_end=move.end))
     chosen = [decision for decision in decisions if isinstance(decision, SetChfStep)]
     if len(chosen) > 1 or any(choice.step in excluded for choice in chosen):

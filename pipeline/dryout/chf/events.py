@@ -84,7 +84,7 @@ def _judge(
 ) -> Event | None:
     least = rig.chf.rise
     if rise.excess < least + 0.75 * rise.swing:
-        if rise.passing_excess > 2 * least + rise.swing / 2:
+        if rise.passing_excess > 2 * least:
             return Event(Kind.HARMLESS, rise, "and came down again by itself")
         return None
     if rise.excess < 1.2 * inlet_warming(samples, rise, context) and not _is_quick(rise, context):
@@ -149,7 +149,7 @@ def _unbroken_after(stage: Stage, timeline: Timeline) -> list[Stage]:
     later = []
     for following in timeline.stages[timeline.stages.index(stage) + 1 :]:
         time, power = timeline.power
-        if power[(time >= stage.end) & (time <= following.begin)].min() < 0.95 * stage.power:
+        if power[(time >= stage.end) & (time <= following.begin)].min() < 0.99 * stage.power:
             break
         later.append(following)
     return later

@@ -15,9 +15,12 @@ from dryout.steps.series import Series, binned, interval, largest_fall, running_
 from dryout.steps.stages import Stage
 
 _RESISTANCE_MARGIN = 1.25
+_SENSOR_OFFSET = 1.0  # K, between the wall and inlet thermocouples
 _LEAST_NOISE = 0.4  # K
+_GONE_COLD = 0.3  # of the wall's lead over the coolant
 _PLAIN_EXCESS = 2.0  # K
-_MOST_ONSET_TRIALS = 200
+_MOST_ENTRIES = 5000
+_MOST_TRIALS = 200
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,7 @@ class Rise:
     steepest_share: float
     """The share of the rise that came between two neighbouring readings."""
     passing_excess: float
-    """The highest excess at any time in the stage, whether or not it lasted."""
+    """The highest excess at any time in the stage, whether or not it lasted, less the swings before it."""
 
     @property
     def explained(self) -> float:
@@ -71,27 +74,27 @@ def measure_rise(name: str, wall: Trace, stage: Stage, context: Context) -> Rise
     raw = wall.between(stage.begin - lead, _end_of_heating(wall, stage, context))
     if len(raw) < 3 or raw.time[-1] < stage.begin:
         return None
-    width = min(context.time_constant / 4, context.patience / 200)
+    width = max(min(context.time_constant / 4, context.patience / 200), stage.duration / _MOST_ENTRIES)
     raw = replace(raw, value=running_median(raw.value, 2 if len(raw) > 60 else 1))
     time, value = binned(raw.time, raw.value, width)
     excess, base = _excess(time, value, stage, context)
     inside = np.flatnonzero(time >= min(stage.begin, time[-1]))
     # A ramp goes on after a wall has dried out, so there the rise need not be at the very end.
-    last = int(inside[np.argmax(excess[inside])]) if stage.is_ramp else len(time) - 1
-    if stage.is_ramp and value[-1] < (value[last] + base[last]) / 2:
-        last = len(time) - 1
+    crest = int(inside[np.argmax(excess[inside])])
+    last = crest if stage.is_ramp and value[-1] > (value[crest] + base[crest]) / 2 else len(time) - 1
     recent = time[: last + 1] >= time[last] - 2 * context.patience
     swing = largest_fall(value[: last + 1][recent & (time[: last + 1] >= _end_of_cooling(stage, context))])
     size = float(value[last] - base[last])
     onset = _onset(time[: last + 1], value[: last + 1], float(base[last]), swing, stage, context)
     rising = raw.between(onset - 1.5 * interval(raw.time), float(time[last]) + width)
+    highest = np.max(rising.value, initial=value[last])
     two_thirds = np.interp(time[last] - (time[last] - onset) / 3, time, value)
     unremarkable = np.flatnonzero(excess[: last + 1] < max(_PLAIN_EXCESS, swing))
     return Rise(
         thermocouple=name,
         stage=stage,
         onset=onset,
-        plain_time=max(onset, float(time[min(unremarkable[-1] + 1, last)])),
+        plain_time=max(onset, float(time[min(unremarkable.max(initial=0) + 1, last)])),
         peak_time=float(time[last]),
         peak=float(value[last]),
         size=size,
@@ -99,8 +102,8 @@ def measure_rise(name: str, wall: Trace, stage: Stage, context: Context) -> Rise
         swing=swing,
         late_share=float((value[last] - two_thirds) / size) if size > 0 else 0.0,
         readings=int(rising.count[rising.value > base[last] + size / 3].sum()),
-        steepest_share=float(np.max(np.diff(rising.value), initial=0.0) / size) if size > 0 else 0.0,
-        passing_excess=float(excess[inside].max()),
+        steepest_share=float(np.max(np.diff(rising.value), initial=0.0) / max(highest - base[last], 1e-9)),
+        passing_excess=float(excess[crest] - largest_fall(value[inside[0] : crest + 1])),
     )
 
 
@@ -113,7 +116,14 @@ def power_is_cut(stage: Stage, context: Context) -> bool:
 
 
 def _end_of_heating(wall: Trace, stage: Stage, context: Context) -> float:
-    """A buried thermocouple peaks a little after the power is cut."""
+    """The stage's end, or the wall's peak where that shows better when the heating stopped."""
+    held = wall.between(stage.begin, stage.end)
+    if len(held) > 5 and not stage.is_ramp and stage.power >= np.interp(stage.begin, *context.absorbed):
+        value = running_median(held.value, 1)
+        # A typed or set power does not show that the heater tripped, but a wall that goes cold does.
+        if value[-1] < value[0] - max(_GONE_COLD * (value[0] - context.coolant), 5.0):
+            return float(held.time[len(value) - 1 - np.argmax(value[::-1])])
+    # A buried thermocouple peaks a little after the power is cut.
     if not power_is_cut(stage, context):
         return stage.end
     reach = max(context.time_constant, 2 * interval(context.power.time))
@@ -132,29 +142,19 @@ def _end_of_cooling(stage: Stage, context: Context) -> float:
 def _excess(time: Floats, value: Floats, stage: Stage, context: Context) -> tuple[Floats, Floats]:
     """At each time, the excess over the earlier level that makes it largest, and that level."""
     absorbed = np.interp(time, *context.absorbed)
-    applied = np.minimum(np.interp(time, *context.power), stage.power) if stage.is_ramp else stage.power
-    applied = np.maximum(applied, absorbed)
-    resistance = _RESISTANCE_MARGIN * _resistance(time, value, absorbed, stage, context)
-    smoothing = context.patience / 10
-    level = trailing_mean(time, value, smoothing)
-    unpowered = level - resistance * trailing_mean(time, absorbed, smoothing)
-    # Earlier levels count from the last moment before the stage, once the smoothing has a full window.
+    applied = np.maximum(
+        np.maximum.accumulate(np.interp(time, *context.power)) if stage.is_ramp else stage.power, absorbed
+    )
+    # The earlier levels are running means, tried at intervals from the last moment before the stage.
     first = max(int(np.searchsorted(time, stage.begin)) - 1, 0)
-    unpowered[:first] = np.inf
-    lowest = np.minimum.accumulate(unpowered)
-    at_lowest = np.maximum.accumulate(np.where(unpowered == lowest, np.arange(len(time)), 0))
-    return value - resistance * applied - lowest, level[at_lowest]
-
-
-def _resistance(time: Floats, value: Floats, absorbed: Floats, stage: Stage, context: Context) -> float:
-    """(T_wall - T_in) / Q just before the stage, or within it if the wall was hardly heated before."""
-    known = (time < stage.begin) & (absorbed > 0.2 * stage.power)
-    if stage.is_ramp or not known.any():
-        known = (time >= stage.begin) & (absorbed > 0.5 * absorbed.max())
-    if not known.any():
-        return 0.0
-    heating = value[known] - min(context.coolant, value[0])
-    return max(float(np.median(heating / np.maximum(absorbed[known], 1e-9))), 0.0)
+    earlier = np.arange(first, len(time), 1 + (len(time) - first) // _MOST_TRIALS)
+    level, heat = (trailing_mean(time, series, context.patience / 10)[earlier] for series in (value, absorbed))
+    lead = np.maximum(level - min(context.coolant, value[0]), 0) + _SENSOR_OFFSET
+    bound = level + _RESISTANCE_MARGIN * lead / np.maximum(heat, 1e-9) * np.maximum(applied[:, None] - heat, 0)
+    # The resistance at a much lower power is too uncertain to carry so far.
+    bound[(earlier > np.arange(len(time))[:, None]) | (heat < applied[:, None] / 2)] = np.inf
+    tightest, known = bound.argmin(axis=1), np.isfinite(bound).any(axis=1)
+    return np.where(known, value - bound.min(axis=1), 0.0), np.where(known, level[tightest], value)
 
 
 def _onset(time: Floats, value: Floats, base: float, swing: float, stage: Stage, context: Context) -> float:
@@ -186,12 +186,12 @@ def _knee(time: Floats, value: Floats, course: Floats) -> float:
     best = (0.0, 0.0)
     low, high = 0.0, float(time[-2])
     for _ in range(2):  # a coarse search, then a fine one around its answer
-        knees = np.linspace(low, high, _MOST_ONSET_TRIALS)
+        knees = np.linspace(low, high, _MOST_TRIALS)
         for exponent in (1.0, 1.5, 2.0):
             shapes = np.maximum(time[:, None] - knees, 0) ** exponent
             shapes -= basis @ (basis.T @ shapes)
             gain = residual @ shapes / np.maximum(np.linalg.norm(shapes, axis=0), 1e-9)
             best = max(best, (float(gain.max()), float(knees[np.argmax(gain)])))
-        spacing = 2 * (high - low) / _MOST_ONSET_TRIALS
+        spacing = 2 * (high - low) / _MOST_TRIALS
         low, high = max(best[1] - spacing, 0.0), min(best[1] + spacing, float(time[-2]))
     return best[1]

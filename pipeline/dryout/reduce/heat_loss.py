@@ -60,11 +60,18 @@ def loss_points(result: Propagation, usable: Bools) -> LossPoints:
     return LossPoints(chosen(result.values["wall_above_ambient"]), chosen(result.values["loss_measured"]), shifts)
 
 
+def loss_line(wall_above_ambient: Floats, loss: Floats) -> tuple[float, float] | None:
+    """The intercept and slope by least squares; None if the points are too few or too close together."""
+    if len(loss) < _FEWEST_POINTS or np.ptp(wall_above_ambient) < _LEAST_SPAN:
+        return None
+    return _pair(np.polynomial.polynomial.polyfit(wall_above_ambient, loss, 1))
+
+
 def fit_heat_loss(runs: Sequence[LossPoints]) -> LossFit:
-    """The least-squares line through the single-phase steps of a campaign."""
+    """The line through the single-phase steps of a campaign, with its errors."""
     above = np.array([value for run in runs for value in run.wall_above_ambient])
     loss = np.array([value for run in runs for value in run.loss])
-    if len(loss) < _FEWEST_POINTS or np.ptp(above) < _LEAST_SPAN:
+    if (line := loss_line(above, loss)) is None:
         raise DataError(
             f"a heat-loss fit needs {_FEWEST_POINTS} steady single-phase steps whose walls differ by "
             f"{_LEAST_SPAN:g} K or more, and these runs have {len(loss)}. Add a run at low power, or choose "
@@ -72,7 +79,7 @@ def fit_heat_loss(runs: Sequence[LossPoints]) -> LossFit:
         )
     terms = np.column_stack([np.ones(len(above)), above])
     solver = np.linalg.pinv(terms)
-    intercept, slope = solver @ loss
+    intercept, slope = line
     shifts = {}
     for name in sorted({name for run in runs for name in run.shifts}):
         moved = [run.shifts.get(name, ((0.0,) * len(run.loss),) * 2) for run in runs]
@@ -80,7 +87,7 @@ def fit_heat_loss(runs: Sequence[LossPoints]) -> LossFit:
         shifts[name] = _pair(solver @ (d_loss - slope * d_above))
     residual = np.std(loss - intercept - slope * above, ddof=2)
     scatter = 2 * residual * np.linalg.cholesky(solver @ solver.T)
-    return LossFit(float(intercept), float(slope), len(loss), shifts, tuple(map(_pair, scatter.T)))
+    return LossFit(intercept, slope, len(loss), shifts, tuple(map(_pair, scatter.T)))
 
 
 def _pair(values: Floats) -> tuple[float, float]:

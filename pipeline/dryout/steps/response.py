@@ -4,12 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from dryout.arrays import Floats
 from dryout.ingest import Trace
 from dryout.steps.series import Series, interval, running_median, thinned
 from dryout.steps.stages import Stage
 
 _ONE_TIME_CONSTANT = 1 - np.exp(-1)
-_MOST_ENTRIES = 300
+_MOST_ENTRIES = 600
 _CLEAR_CHANGE_SIGMAS = 6
 
 
@@ -17,12 +18,14 @@ def time_constant(walls: list[Trace], stages: list[Stage], power: Series) -> flo
     """In s, from the answers to power steps, else to the final cut, else from the lag behind a ramp."""
     if not walls or not stages:
         return None
-    plateaus = [stage for stage in stages if not stage.is_ramp]
+    # Each answer is timed from the end of the stage before, unless the power was off for long in between.
+    ends = [-np.inf, *(stage.end for stage in stages)]
+    spans = [(max(end, s.begin - s.duration / 4), s.end) for s, end in zip(stages, ends, strict=False) if not s.is_ramp]
     # The last plateau may hold an excursion, which says nothing of ordinary settling.
-    answers = [_clearest(_answer(wall, s.begin, s.end) for wall in walls) for s in plateaus[:-1]]
+    answers = [_clearest(_answer(wall, power, *span) for wall in walls) for span in spans[:-1]]
     if found := [answer for answer in answers if answer]:
         return float(np.quantile(found, 0.5, method="lower"))
-    cooling = _clearest(_answer(wall, stages[-1].end, float(wall.time[-1]), cooling=True) for wall in walls)
+    cooling = _clearest(_answer(wall, power, stages[-1].end, float(power.time[-1])) for wall in walls)
     if cooling is None and stages[0].is_ramp:
         return _clearest(_ramp_lag(wall, stages[0], power) for wall in walls)
     return cooling
@@ -33,22 +36,24 @@ def _clearest(answers: Iterable[tuple[float, float] | None]) -> float | None:
     return max(filter(None, answers), key=lambda answer: answer[1], default=(None, 0.0))[0]
 
 
-def _answer(wall: Trace, begin: float, end: float, *, cooling: bool = False) -> tuple[float, float] | None:
-    """The time to 63 % of the change that follows `begin`, and the size of that change."""
-    sampling = interval(wall.between(begin, end).time)
-    time, value = thinned(wall.between(begin - 1.5 * sampling, end), _MOST_ENTRIES)
+def _answer(wall: Trace, power: Series, start: float, end: float) -> tuple[float, float] | None:
+    """How much later than the power the wall covers 63 % of its change, and the size of that change."""
+    time, value = thinned(wall.between(start, end), _MOST_ENTRIES)
     if len(time) < 6:
         return None
-    value = running_median(value, 1)
-    tail = value[-max(len(value) // 6, 2) :]
-    change = float(tail.mean() - value[0])
+    value, heat = running_median(value, 1), np.interp(time, *power)
+    change = float(value[-max(len(value) // 6, 2) :].mean() - value[0])
     noise = float(np.median(np.abs(np.diff(value[len(value) // 2 :], 2))))
-    if (-change if cooling else change) < max(_CLEAR_CHANGE_SIGMAS * noise, 0.5):
+    if change * np.sign(heat[-1] - heat[0]) < max(_CLEAR_CHANGE_SIGMAS * noise, 0.5):
         return None
-    progress = (value - value[0]) / change
+    delay = _crossing(time, (value - value[0]) / change) - _crossing(time, (heat - heat[0]) / (heat[-1] - heat[0]))
+    return max(delay, interval(time) / 4), abs(change)
+
+
+def _crossing(time: Floats, progress: Floats) -> float:
     crossed = int(np.argmax(progress >= _ONE_TIME_CONSTANT))
     around = slice(crossed - 1, crossed + 1)
-    return float(np.interp(_ONE_TIME_CONSTANT, progress[around], time[around]) - time[0]), abs(change)
+    return float(np.interp(_ONE_TIME_CONSTANT, progress[around], time[around]))
 
 
 def _ramp_lag(wall: Trace, ramp: Stage, power: Series) -> tuple[float, float] | None:

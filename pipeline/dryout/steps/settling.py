@@ -6,19 +6,19 @@ import numpy as np
 
 from dryout.ingest import Trace
 from dryout.rig.settings import SteadySettings
-from dryout.steps.series import thinned, trend
+from dryout.steps.series import running_median, thinned, trend
 from dryout.steps.stages import Stage
 
 _MOST_ENTRIES = 400
 _LONGEST_TAIL, _SHORTEST_TAIL = 0.4, 0.2
 # The end of a plateau may hold the first turn of the knob.
-_END_MARGIN = 0.03
+_END_MARGIN = 0.05
 _SETTLED_AFTER = 5.0  # time constants
 _SHORTEST_STEADY = 2.5  # time constants
 _DRIFT_SIGMAS = 3.5
 # A first-order response drifts by this share of its change in the last third of 3.5 time constants.
 _SHARE_OF_CHANGE = 0.07
-_LEAST_WALL_DRIFT = 0.5  # K
+_LEAST_WALL_DRIFT = 0.75  # K
 _MAINS_WANDER = 0.007
 _LOOP_DRIFT = 0.05
 
@@ -52,7 +52,7 @@ def settled_tail(stage: Stage, signals: Signals, settings: SteadySettings) -> tu
 
 def _is_flat(signals: Signals, start: float, end: float) -> bool:
     """A stricter test than steadiness: a longer window must not bias the mean."""
-    walls = all(not _drifts(wall, start, end, _LEAST_WALL_DRIFT / 2) for wall in signals.walls)
+    walls = all(not _drifts(wall, start, end, _LEAST_WALL_DRIFT / 3) for wall in signals.walls)
     return walls and not any(_drifts(t, start, end, 0.02 * abs(t.between(start, end).mean())) for t in signals.loop)
 
 
@@ -73,7 +73,7 @@ def _is_steady(stage: Stage, signals: Signals, settings: SteadySettings) -> bool
         allowed = settings.drift or max(
             _LEAST_WALL_DRIFT,
             _MAINS_WANDER * (level - signals.coolant),
-            _SHARE_OF_CHANGE * abs(level - values[0]),
+            _SHARE_OF_CHANGE * float(np.ptp(running_median(values, 2))),
         )
         if keeps_drifting(wall, allowed):
             return False

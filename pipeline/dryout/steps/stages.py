@@ -16,6 +16,7 @@ _HEATED_SHARE = 0.02
 _KNOB_SECONDS = 15.0
 _BRIEF_SHARE = 0.25
 _FEWEST_RAMP_PIECES = 6
+_VOTERS = 7  # on either side
 _RAMP_SHARE_OF_RUN = 0.1
 
 
@@ -48,24 +49,23 @@ def find_stages(trace: Trace, seams: tuple[float, ...], settings: SteadySettings
         return [], Series(time, power)
     edges = sorted({*segment(power, settings.smallest_step), *np.searchsorted(time, seams).tolist()})
     pieces = [_piece(time[a:b], power[a:b]) for a, b in pairwise(edges)]
-    off = _HEATED_SHARE * float(running_median(power, 1).max())
+    noise = float(np.median(np.abs(np.diff(power, 2)))) if len(power) > 10 else 0.0
+    off = max(_HEATED_SHARE * float(running_median(power, 1).max()), 2 * noise)
     on_ramp = _ramp_pieces(pieces, off, settings.mode)
     stages: list[Stage] = []
+    knots: list[tuple[float, float]] = []
     plateau = _plateau_pieces(pieces, off, on_ramp, interval(time))
     for is_ramp, members in groupby(range(len(pieces)), key=lambda index: bool(on_ramp[index])):
         chosen = list(members)
         group = [pieces[index] for index in chosen]
         if is_ramp:
             stages.append(Stage(group[0].begin, group[-1].end, max(p.power for p in group), is_ramp=True))
+            knots += [((piece.begin + piece.end) / 2, piece.power) for piece in group]
+            knots.append((group[-1].end, group[-1].power + max(group[-1].change, 0) / 2))
         else:
+            knots += [(moment, piece.power) for piece in group for moment in (piece.begin, piece.end)]
             stages += _plateaus(group, plateau[chosen], seams, settings.smallest_step)
-    knots = [
-        (moment, piece.power)
-        for piece, ramping in zip(pieces, on_ramp, strict=True)
-        for moment in (((piece.begin + piece.end) / 2,) if ramping else (piece.begin, piece.end))
-    ]
-    smooth = Series(time, np.interp(time, *np.transpose(knots)))
-    return [stage for stage in stages if stage.power > off], smooth
+    return [stage for stage in stages if stage.power > off], Series(time, np.interp(time, *np.transpose(knots)))
 
 
 def typical_duration(stages: list[Stage]) -> float:
@@ -94,8 +94,8 @@ def _ramp_pieces(pieces: list[_Piece], off: float, mode: str) -> Bools:
     # Rounding or a few noisy readings may hide one piece's climb, so neighbours vote, by their length.
     climb = np.clip(_climb(pieces), -1, 2)
     weight = np.where(heated, count, 0)
-    vote = np.convolve(weight * (climb - 0.4), np.ones(_FEWEST_RAMP_PIECES - 1), "same") > 0
-    rising = heated & (np.diff(level, prepend=0) > 0)
+    vote = np.convolve(weight * (climb - 0.35), np.ones(2 * _VOTERS + 1))[_VOTERS:-_VOTERS] > 0
+    rising = heated & (np.diff(level, prepend=0) > -0.03 * level)
     flat = count > np.where(climb < 0.2, 3, 8) * running_median(count.astype(float), 3)
     for _, members in groupby(range(len(pieces)), key=lambda index: rising[index] and not flat[index]):
         group = np.array(list(members))
@@ -104,7 +104,14 @@ def _ramp_pieces(pieces: list[_Piece], off: float, mode: str) -> Bools:
             continue
         ramp = group[voters[0] :]
         if count[ramp][vote[ramp]].sum() > max(count[ramp].sum() / 2, _RAMP_SHARE_OF_RUN * weight.sum()):
-            on_ramp[group if voters[0] < _FEWEST_RAMP_PIECES / 2 else ramp] = True
+            # Nearby plateaus outvote the first pieces of a ramp, which are known by being as short as the rest.
+            long = group[(group < ramp[0]) & (count[group] > 4 * np.median(count[ramp]))]
+            on_ramp[group[group > long.max(initial=-1)]] = True
+    # Noise can make one or two pieces in the middle of a ramp look level.
+    inner = np.flatnonzero(on_ramp)
+    for before, after in pairwise(inner.tolist()):
+        between = slice(before + 1, after)
+        on_ramp[between] = heated[between].all() and count[between].sum() < 8 * np.median(count[inner])
     return on_ramp
 
 

@@ -1,7 +1,7 @@
 """The steps of a run: its plateaus of power, the time bins of its ramps, or the rows of a typed log."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -110,7 +110,8 @@ def _numbered(steps: list[Step]) -> tuple[Step, ...]:
 def _bins(begin: float, end: float, ramp: Stage, power: Series, lag: float | None) -> list[Step]:
     width = max(ramp.duration / _RAMP_BINS, _FEWEST_IN_BIN * interval(power.time))
     edges = np.linspace(begin, end, max(round((end - begin) / width), 1) + 1)
-    return [_bin(float(start), float(stop), ramp, power, lag) for start, stop in pairwise(edges)]
+    logged = np.diff(np.searchsorted(power.time, edges)) > 0
+    return [_bin(start, stop, ramp, power, lag) for start, stop in compress(pairwise(edges.tolist()), logged)]
 
 
 def _bin(start: float, end: float, ramp: Stage, power: Series, lag: float | None) -> Step:
