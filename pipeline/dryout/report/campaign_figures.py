@@ -1,0 +1,103 @@
+"""Figures across the runs of one campaign."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from dryout.report.curves import curve_of, stable_steps
+from dryout.report.figures import HALF_PAGE, Q_EFF, legend_of, series_style
+from dryout.report.numbers import Display, significant
+from dryout.report.style import BLACK, BLUE, GREY
+
+_SAME_INLET = 4.0  # K
+_MOST_GROUPS = 7
+
+
+def chf_against_mass_flux(points: pd.DataFrame, display: Display) -> Figure | None:
+    """`points` are the rows of `chf.csv` that reached CHF."""
+    points = points.dropna(subset=["G", "T_in", "q_eff"]).sort_values("T_in") if len(points) else points
+    if points.empty:
+        return None
+    figure = Figure(figsize=HALF_PAGE)
+    axes, entries = figure.subplots(), []
+    for index, (_, group) in enumerate(points.groupby(_inlet_groups(points["T_in"]))):
+        style = series_style(index)
+        G, q_eff = display.values("G", group["G"]), display.values("q_eff", group["q_eff"])
+        errors = display.values("q_eff", group["U_q_eff"]), display.values("G", group["U_G"])
+        axes.errorbar(G, q_eff, *errors, ls="", lw=0.8, capsize=1.5, color=style["color"])
+        axes.vlines(G, q_eff, display.values("q_eff", group["q_eff_next"]), style["color"], lw=4, alpha=0.3)
+        low, high = (f"{value:.0f}" for value in display.values("T_in", group["T_in"].iloc[[0, -1]]))
+        label = f"inlet {low if low == high else f'{low} to {high}'} {display.unit('T_in')}"
+        entries.append((label, *axes.plot(G, q_eff, ls="", **style, ms=3.5)))
+    entries.append(("up to the next step", *axes.plot([], [], color=GREY, lw=4, alpha=0.4)))
+    axes.set(xlabel=display.label("Mass flux", "G"), ylabel=display.label(f"CHF, {Q_EFF}", "q_eff"))
+    axes.legend(**legend_of(entries), loc="best")
+    return figure
+
+
+def _inlet_groups(temperatures: pd.Series) -> np.ndarray:
+    """Group sorted temperatures, starting a new group where one would grow too wide."""
+    width = max(_SAME_INLET, np.ptp(temperatures) / (_MOST_GROUPS - 1))
+    starts = [temperatures.iloc[0]]
+    for temperature in temperatures:
+        starts.append(temperature if temperature - starts[-1] > width else starts[-1])
+    return np.array(starts[1:])
+
+
+def overlaid_boiling_curves(
+    runs: Mapping[str, pd.DataFrame], reached: Mapping[str, int], thermocouple: str, display: Display
+) -> Figure | None:
+    """One curve for each run at one thermocouple, coloured by mass flux. `reached` gives the CHF steps."""
+    column = f"T_w_{thermocouple}"
+    curves = {
+        run: stable
+        for run, steps in runs.items()
+        if column in steps and len(stable := stable_steps(steps).dropna(subset=[column, "T_in", "G"]))
+    }
+    if not curves:
+        return None
+    figure = Figure(figsize=HALF_PAGE)
+    axes = figure.subplots()
+    fluxes = display.values("G", [steps["G"].median() for steps in curves.values()])
+    # The pale end of viridis is too faint for a thin line.
+    colours = ScalarMappable(
+        Normalize(0.95 * fluxes.min(), 1.05 * fluxes.max()),
+        ListedColormap(colormaps["viridis"](np.linspace(0, 0.85, 64))),
+    )
+    lines = [np.column_stack(curve_of(steps, thermocouple, display)) for steps in curves.values()]
+    axes.add_collection(LineCollection(lines, colors=colours.to_rgba(fluxes), linewidths=0.9))
+    if ends := [steps[steps["step"] == reached[run]] for run, steps in curves.items() if run in reached]:
+        marks = axes.plot(*curve_of(pd.concat(ends), thermocouple, display), "o", color=BLACK, mfc="white", ms=3.5)
+        axes.legend(**legend_of([("CHF", marks[0])]), loc="upper left")
+    axes.autoscale()
+    axes.set(xlabel=display.label("Wall less inlet temperature", "T_in", difference=True))
+    axes.set(ylabel=display.label(Q_EFF, "q_eff"), ylim=(0, None))
+    figure.colorbar(colours, ax=axes, label=display.label("Mass flux", "G"), ticks=MaxNLocator(6))
+    return figure
+
+
+def heat_loss(steps: pd.DataFrame, line: tuple[float, float] | None, display: Display) -> Figure | None:
+    """`steps` are the single-phase steps of all runs, and `line` the intercept and slope through them."""
+    if steps.empty:
+        return None
+    figure = Figure(figsize=HALF_PAGE)
+    axes = figure.subplots()
+    above = display.values("T_in", steps["wall_above_ambient"], difference=True)
+    loss, error = (display.values("power", steps[name]) for name in ("loss_measured", "U_loss_measured"))
+    axes.errorbar(above, loss, error, ls="", color=BLUE, lw=0.6, alpha=0.35)
+    entries = [("single-phase steps", *axes.plot(above, loss, "o", color=BLUE, ms=3))]
+    if line is not None:
+        ends = steps["wall_above_ambient"].agg(["min", "max"]).to_numpy()
+        x, y = display.values("T_in", ends, difference=True), display.values("power", line[0] + line[1] * ends)
+        entries.append((f"fit, {significant(line[1], 3)} W/K", *axes.plot(x, y, color=BLACK)))
+    axes.set(xlabel=display.label("Mean wall less ambient temperature", "T_in", difference=True))
+    axes.set(ylabel=display.label("Heat loss", "power"))
+    axes.legend(**legend_of(entries), loc="upper left")
+    return figure

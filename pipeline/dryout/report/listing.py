@@ -1,0 +1,51 @@
+"""How runs are listed, on a campaign's page and on the index."""
+
+from dataclasses import dataclass
+
+from dryout.analysis.catalogue import FLAGS
+from dryout.flags import SEPARATOR
+from dryout.report.numbers import Display
+from dryout.report.views import CampaignEntry, RunEntry
+from dryout.rig.decisions import SignOff
+from dryout.rig.settings import DisplayUnits
+
+STATUS_WORDS = {"reached": "CHF reached", "not_reached": "CHF not reached", "inconclusive": "Inconclusive"}
+
+
+@dataclass(frozen=True)
+class Listing:
+    campaign: CampaignEntry
+    display: Display
+
+    @classmethod
+    def of(cls, campaign: CampaignEntry) -> "Listing":
+        return cls(campaign, Display(campaign.rig.display if campaign.rig else DisplayUnits()))
+
+    @property
+    def current(self) -> list[RunEntry]:
+        return [run for run in self.campaign.runs if run.state == "current" and run.chf is not None]
+
+    @property
+    def synthetic(self) -> bool:
+        stated = self.campaign.rig is not None and self.campaign.rig.synthetic
+        return stated or any(run.chf["synthetic"] for run in self.campaign.runs if run.chf)
+
+    @staticmethod
+    def status(run: RunEntry) -> str:
+        return STATUS_WORDS[run.chf["status"]] if run.state == "current" and run.chf else run.state.capitalize()
+
+    @staticmethod
+    def warnings(run: RunEntry) -> list[tuple[str, str]]:
+        flags = [FLAGS[name] for name in (run.chf["flags"] if run.chf else "").split(SEPARATOR) if name in FLAGS]
+        return [(flag.name, flag.meaning) for flag in flags if flag.severity == "warning" or flag.name == "decided"]
+
+    @staticmethod
+    def signature(run: RunEntry) -> str:
+        if run.sign_off is None:
+            return ""
+        return f"signed off by {run.sign_off.by}" if holds(run.sign_off, run.result_hash) else "stale sign-off"
+
+
+def holds(sign_off: SignOff, result_hash: str) -> bool:
+    """Whether a sign-off was given for this very result."""
+    return result_hash.startswith(sign_off.result)
