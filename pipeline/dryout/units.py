@@ -163,6 +163,18 @@ def is_convertible(text: str, target: str) -> bool:
         return False
 
 
+def contradicts(stated: str | None, expected: str) -> bool:
+    """Whether the unit that a file states differs from the one expected. Plain psi fits psig and psia."""
+    if not stated or not is_lab_unit(stated):
+        return False
+    if not is_convertible(stated, expected):
+        return True
+    if _PRESSURE_KIND.fullmatch(stated.strip()) and is_gauge(stated) != is_gauge(expected):
+        return True
+    change = conversion(stated, expected, barometer=0.0)
+    return not (math.isclose(change.scale, 1) and abs(change.offset) < 1e-9)
+
+
 def is_lab_unit(text: str) -> bool:
     """Whether a word in a header is a unit. To pint, T1, P, G and "at" are units too, but no lab means that."""
     if not re.search(r"[^\W\d]|[%℃℉]", text) or re.fullmatch(r"[A-Za-z]+[0-9]|at|[auPR]|pt|ch|none", text):

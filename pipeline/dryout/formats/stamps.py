@@ -46,6 +46,10 @@ class Stamps:
     utc_offset: Floats
     """In s, where the cell states one."""
 
+    def row(self, index: int) -> "Stamps":
+        days = {order: days[[index]] for order, days in self.days.items()}
+        return Stamps(days, self.seconds[[index]], self.utc_offset[[index]])
+
 
 @lru_cache(maxsize=1024)
 def match_stamp(cell: str) -> re.Match[str] | None:

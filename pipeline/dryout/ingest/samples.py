@@ -43,9 +43,7 @@ class Trace:
     def between(self, start: float, end: float) -> Self:
         """The entries from `start` to `end`, both included."""
         part = slice(np.searchsorted(self.time, start, "left"), np.searchsorted(self.time, end, "right"))
-        return replace(
-            self, **{f.name: getattr(self, f.name)[part] for f in fields(self) if f.name != "held"}
-        )
+        return replace(self, **{f.name: getattr(self, f.name)[part] for f in fields(self) if f.name != "held"})
 
     def mean(self) -> float:
         """The mean of all readings; NaN if there are none."""

@@ -1,0 +1,93 @@
+"""Checks on single readings: overload codes, impossible values and spikes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dryout.arrays import Bools, Floats, Ints
+from dryout.units import is_convertible
+
+_NEGATIVE_CODES = (-999.0, -999.9, -999.99, -6999.0, -7999.0, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0)
+# As pascals, watts or millivolts these could be real.
+_HOT_CODES = (3276.7, 7999.0, 9999.0, 9999.9, 9999.99, 32767.0, 99999.0, 999999.0)
+_LEAST_HUGE_CODE = 999_999_999
+
+POSSIBLE = {
+    "K": (1.0, 2200.0),
+    "Pa": (0.0, 2e8),
+    "W": (-1e8, 1e8),
+    "V": (-1e5, 1e5),
+    "A": (-1e6, 1e6),
+    "ohm": (0.0, 1e7),
+    "kg/s": (-1e3, 1e3),
+    "m^3/s": (-1.0, 1.0),
+}
+"""Open bounds on what a rig can read, by SI unit."""
+
+_NEIGHBOURS = 40
+_TIMES_THE_NOISE = 5.0
+_LEAST_KELVIN = 1.0
+_LEAST_SHARE = 0.02
+
+
+def is_overload(readings: Floats, unit: str | None) -> Bools:
+    """Which readings, in the file's own unit, are a logger's code for an open or overloaded input."""
+    codes = _NEGATIVE_CODES + (_HOT_CODES if unit and is_convertible(unit, "K") else ())
+    size = np.abs(readings)
+    found = size >= _LEAST_HUGE_CODE
+    large = np.flatnonzero(size >= -_NEGATIVE_CODES[0])
+    found[large] |= np.isin(np.round(np.clip(readings[large], -1e9, 1e9), 2), codes)
+    return found
+
+
+@dataclass(frozen=True)
+class _Scale:
+    least: float
+    """No spike is lower than this."""
+    coarsest: float
+    """The largest step that could be the instrument's resolution."""
+    quantile: float
+    """Of the neighbours' steps, the one taken for their noise."""
+
+
+def find_spikes(values: Floats, si_unit: str) -> Ints:
+    """The indices of one or two readings that leave their neighbours, far beyond their noise, and return."""
+    if len(values) < 8:
+        return np.empty(0, np.int64)
+    thin = max(len(values) // 1024, 1) | 1
+    if si_unit == "K":
+        scale = _Scale(_LEAST_KELVIN, 1.0, 0.75)
+    else:
+        level = float(np.quantile(np.abs(values[::thin]), 0.9))
+        # Boiling makes flow and pressure dip again and again, and such a dip has its like among its neighbours.
+        scale = _Scale(_LEAST_SHARE * level, 0.1 * level, 0.93 if si_unit in ("Pa", "kg/s", "m^3/s") else 0.75)
+    steps = values[1:] - values[:-1]
+    sizes = np.abs(steps)
+    leaps = np.flatnonzero(sizes > max(scale.least, 4 * float(np.median(sizes[::thin]))))
+    if len(leaps) < 2:
+        return np.empty(0, np.int64)
+    found = []
+    for width in (1, 2):
+        leaves = leaps[np.isin(leaps + width, leaps)]
+        before, after = values[leaves], values[leaves + width + 1]
+        inside = np.stack([values[leaves + 1], values[leaves + width]])
+        rise, dip = inside.min(0) - np.maximum(before, after), np.minimum(before, after) - inside.max(0)
+        height = np.maximum(rise, dip)
+        returns = np.abs(after - before) < 0.5 * height
+        leaves, height = leaves[returns], height[returns]
+        if len(leaves):
+            leaves = leaves[height > _least_height(sizes, leaves, width, scale)]
+            found += [leaves + 1, leaves + width]
+    return np.unique(np.concatenate(found)) if found else np.empty(0, np.int64)
+
+
+def _least_height(sizes: Floats, leaves: Ints, width: int, scale: _Scale) -> Floats:
+    reach = np.arange(1, _NEIGHBOURS + 1)
+    around = leaves[:, None] + np.concatenate([-reach, width + reach])
+    # Past an end of the log, the neighbours of the other side count twice.
+    around = np.where((around < 0) | (around >= len(sizes)), np.roll(around, _NEIGHBOURS, axis=1), around)
+    noise = np.quantile(sizes[np.clip(around, 0, len(sizes) - 1)], scale.quantile, axis=1)
+    if np.all(noise > 0):
+        return np.asarray(_TIMES_THE_NOISE * noise)
+    resolution = min(float(sizes[sizes > 0].min()), scale.coarsest)
+    return np.maximum(_TIMES_THE_NOISE * noise, 2.5 * resolution)

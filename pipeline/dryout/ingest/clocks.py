@@ -1,0 +1,282 @@
+"""Finding a sheet's clock, and reading it as seconds."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime, timedelta, timezone
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from dryout.arrays import Floats
+from dryout.errors import DataError
+from dryout.formats import Block, Column, Sheet
+from dryout.formats.cells import to_numbers
+from dryout.formats.sheet import DateOrder, folded
+from dryout.formats.stamps import DAY, ORDERS, Stamps, has_date, has_time, parse_stamps
+from dryout.rig.clock import Clock, time_zone
+from dryout.units import conversion, is_convertible
+
+_TIME_NAME = re.compile(
+    r"(?:elapsed|rel(?:ative)?|run|test|scan|date)?[_./]?"
+    r"(?:time(?:stamp)?|elapsed|zeit|temps|tiempo|tempo|時間|时间|x_value|(?-i:t)|date|datum)"
+    r"(?:[_/]?(?P<unit>s|sec|ms|min|h))?|(?P<bare>sec(?:ond)?s?|minutes)",
+    re.IGNORECASE,
+)
+_EXCEL_1970, _LABVIEW_1970 = 25569.0, 2082844800.0
+_EPOCH = datetime(1970, 1, 1)
+
+
+@dataclass(frozen=True)
+class Zero:
+    """The moment at which a clock's seconds are 0."""
+
+    seconds: tuple[float, ...]
+    """Since 1970, or since midnight if it has no date. Two, where day and month could be swapped."""
+    dated: bool = True
+    utc_offset: float | None = None
+    """Where this is known, `seconds` are in UTC. Else they are as the clock on the wall showed them."""
+
+    def later(self, seconds: float) -> "Zero":
+        return replace(self, seconds=tuple(zero + seconds for zero in self.seconds))
+
+    def moment(self) -> datetime | None:
+        if not self.dated or len(self.seconds) != 1 or not -3e9 < self.seconds[0] < 1e10:
+            return None
+        moment = _EPOCH + timedelta(seconds=self.seconds[0])
+        if self.utc_offset is None:
+            return moment
+        return moment.replace(tzinfo=UTC).astimezone(timezone(timedelta(seconds=self.utc_offset)))
+
+
+@dataclass
+class ClockReader(ABC):
+    """Reads one sheet's times, block after block. `zero` is known once it has read them all."""
+
+    sheet: Sheet
+    settings: Clock
+    columns: tuple[int, ...] = ()
+    assumes_seconds: bool = False
+    _zero: Zero | None = None
+
+    @abstractmethod
+    def seconds(self, block: Block) -> Floats:
+        """NaN for a row without a time."""
+
+    def zero(self) -> Zero | None:
+        """None for an elapsed clock whose start is not stated."""
+        zero = self._zero
+        if zero is None and (stated := self.settings.start or self.sheet.start):
+            zero = _zero_of(parse_stamps(pa.array([stated])), 0, self._orders())
+        if zero and zero.dated and zero.utc_offset is None and self.settings.zone:
+            zone = time_zone(self.settings.zone)
+            shifts = [zone.utcoffset(_EPOCH + timedelta(seconds=s)) or timedelta() for s in zero.seconds]
+            seconds = tuple(s - shift.total_seconds() for s, shift in zip(zero.seconds, shifts, strict=True))
+            return Zero(seconds, utc_offset=shifts[0].total_seconds())
+        return zero
+
+    @property
+    def is_on_the_wall(self) -> bool:
+        """Whether the times are local ones, which daylight saving moves."""
+        return self._zero is not None and self._zero.utc_offset is None
+
+    def _orders(self) -> Sequence[DateOrder]:
+        order = self.settings.date_order or self.sheet.date_order
+        return [order] if order else ORDERS
+
+
+def _zero_of(stamps: Stamps, row: int, orders: Sequence[DateOrder]) -> Zero | None:
+    days = sorted({day for order in orders if not np.isnan(day := float(stamps.days[order][row]))})
+    seconds, offset = float(np.nan_to_num(stamps.seconds[row])), float(stamps.utc_offset[row])
+    if not days:
+        return None if np.isnan(stamps.seconds[row]) else Zero((seconds,), dated=False)
+    if not abs(offset) < DAY:
+        return Zero(tuple(day * DAY + seconds for day in days))
+    return Zero(tuple(day * DAY + seconds - offset for day in days), utc_offset=offset)
+
+
+@dataclass
+class _Counted(ClockReader):
+    """Rows at a fixed interval."""
+
+    interval: float = 1.0
+    _rows: int = 0
+
+    def seconds(self, block: Block) -> Floats:
+        self._rows += len(block.lines)
+        return self.interval * np.arange(self._rows - len(block.lines), self._rows, dtype=np.float64)
+
+
+@dataclass
+class _Numeric(ClockReader):
+    """Elapsed times, or times since a spreadsheet's, Unix's or LabVIEW's epoch."""
+
+    unit: str = "s"
+    _origin: float | None = None
+
+    def seconds(self, block: Block) -> Floats:
+        index = self.columns[0]
+        values = to_numbers(block.cells[index], self.sheet.columns[index].decimal)[0]
+        scale = DAY if self.unit == "excel" else conversion(self.unit, "s").scale
+        if self._origin is None and len(known := values[np.isfinite(values)]):
+            self._begin(float(known[0]), scale)
+        seconds = (values - (self._origin or 0.0)) * scale
+        # A spreadsheet keeps its times to the millisecond.
+        return np.round(seconds, 3) if self.unit == "excel" else seconds
+
+    def _begin(self, first: float, scale: float) -> None:
+        seconds = first * scale
+        if self.unit == "excel" or (scale == DAY and first > _EXCEL_1970):
+            dated = first >= 1
+            self._zero = Zero((round(seconds - dated * _EXCEL_1970 * DAY, 3),), dated)
+        elif 1e9 < seconds < 5e9:
+            self._zero = Zero((seconds - _LABVIEW_1970 * (seconds > 3e9),), utc_offset=0.0)
+        self._origin = first if self._zero else 0.0
+
+
+@dataclass
+class _Stamped(ClockReader):
+    """Dates and times in text, in one column or spread over several."""
+
+    milliseconds: int | None = None
+    _first: Stamps | None = None
+    _possible: list[DateOrder] = field(default_factory=list)
+    _day: float = 0.0
+
+    def seconds(self, block: Block) -> Floats:
+        parts = [block.cells[i].cast(pa.string()) for i in self.columns if i != self.milliseconds]
+        if len(parts) > 1:
+            parts = [pc.binary_join_element_wise(*map(pc.utf8_trim_whitespace, parts), " ")]
+        stamps = parse_stamps(parts[0])
+        if self.milliseconds is not None:
+            stamps.seconds[:] += np.nan_to_num(to_numbers(block.cells[self.milliseconds], ".")[0]) / 1000
+        if self._first is None:
+            timed = np.flatnonzero(~np.isnan(stamps.seconds))
+            if not len(timed):
+                return stamps.seconds
+            self._first = stamps.row(int(timed[0]))
+            self._possible = [order for order in self._orders() if not np.isnan(self._first.days[order][0])]
+            if not self._possible and has_date(parts[0][timed[0]].as_py().strip()):
+                raise DataError(
+                    f"{self.sheet.label}, {self.sheet.counted_in} {block.lines[timed[0]]}: the date in "
+                    f"{parts[0][timed[0]].as_py()!r} does not exist. Check date_order under [time]."
+                )
+        seconds = stamps.seconds - np.nan_to_num(stamps.utc_offset - self._first.utc_offset)
+        if self._possible:
+            seconds = self._with_days(stamps, seconds, self._first)
+        # A logger that counts from 00:00:00 shows elapsed time.
+        is_elapsed = not self._possible and (self._first.seconds[0] < 1 or self.settings.start is not None)
+        self._zero = None if is_elapsed else _zero_of(self._first, 0, self._possible)
+        return seconds - (0 if is_elapsed else self._first.seconds[0])
+
+    def _with_days(self, stamps: Stamps, seconds: Floats, first: Stamps) -> Floats:
+        elapsed = {order: stamps.days[order] - first.days[order][0] for order in self._possible}
+        # A run lasts hours, not months, so a change of date settles which number is the day.
+        span = {order: np.nan_to_num(np.abs(days), nan=1e5).sum() for order, days in elapsed.items()}
+        self._possible = [order for order in span if span[order] == min(span.values())]
+        days = elapsed[self._possible[0]]
+        dated = ~np.isnan(days)
+        if not dated.all():  # on a typed sheet, only a day's first row may have the date
+            days = np.append(self._day, days)[np.maximum.accumulate(np.where(dated, np.arange(len(days)) + 1, 0))]
+        self._day = float(days[-1]) if len(days) else self._day
+        # A spreadsheet writes midnight as the date alone.
+        return np.where(dated & np.isnan(seconds), 0.0, seconds) + days * DAY
+
+
+def find_clock(sheet: Sheet, settings: Clock) -> ClockReader | None:
+    """The clock that the rig file names, else the evident one. None if the sheet has none."""
+    if settings.row_per_step:
+        return None
+    named = sheet.find(settings.column) if settings.column else None
+    if named is None and settings.column:
+        settings = settings.model_copy(update={"unit": None})  # it is that column's, in another file
+    if named is None and settings.interval and not time_columns(sheet):
+        return _Counted(sheet, settings, interval=settings.interval)
+    index = named if named is not None else next(iter(time_columns(sheet)), None)
+    if index is None:
+        return _Counted(sheet, settings, interval=sheet.interval) if sheet.interval else None
+    column = sheet.columns[index]
+    if column.kind == "time":
+        return _stamped(sheet, settings, index)
+    if column.kind != "number":
+        raise DataError(
+            f"{sheet.label}: column {column.header!r} holds no times that dryout can read, but "
+            f"{next(filter(None, column.sample), '')[:40]!r}. Name another as column under [time]."
+        )
+    unit = _unit_of_times(sheet, column, settings.unit)
+    return _Numeric(sheet, settings, (index,), assumes_seconds=unit is None, unit=unit or "s")
+
+
+def count_rows(sheet: Sheet) -> ClockReader:
+    """For a sheet without a clock: the time of each row is its index."""
+    return _Counted(replace(sheet, start=None), Clock())
+
+
+def time_columns(sheet: Sheet) -> list[int]:
+    """The columns that evidently hold times, the likeliest first."""
+    if sheet.clock is not None:
+        return [sheet.clock]
+    stamped = [i for i, column in enumerate(sheet.columns) if column.kind == "time" and _shows(column, has_time)]
+    stamped.sort(key=lambda i: not _shows(sheet.columns[i], has_date))
+    numeric = [i for i, column in enumerate(sheet.columns) if column.kind == "number" and _rises(column)]
+    named = [i for i in numeric if _is_called_time(sheet.columns[i])]
+    named.sort(key=lambda i: _TIME_NAME.fullmatch(folded(sheet.columns[i].name)) is None)
+    first = sheet.columns[0]
+    is_bare_clock = first.header == "1" and 0 in numeric and len(first.sample) > 50 and _values(first)[0] == 0
+    return stamped + named or [0] * (is_bare_clock and not sheet.interval)
+
+
+def _is_called_time(column: Column) -> bool:
+    if column.unit and is_convertible(column.unit, "s"):
+        return True
+    return bool(_TIME_NAME.fullmatch(column.name.replace(" ", ""))) and column.unit in (None, "-")
+
+
+def _shows(column: Column, test: Callable[[str], bool]) -> bool:
+    return any(map(test, column.sample[:5]))
+
+
+def _values(column: Column) -> Floats:
+    values = to_numbers(pa.array(column.sample, pa.string()), column.decimal)[0]
+    return values[np.isfinite(values)]
+
+
+def _rises(column: Column) -> bool:
+    steps = np.diff(_values(column))
+    return not len(steps) or bool(np.sum(steps > 0) > 4 * np.sum(steps < 0))
+
+
+def _stamped(sheet: Sheet, settings: Clock, index: int) -> ClockReader:
+    columns = sheet.columns
+    stamped = [i for i, column in enumerate(columns) if column.kind == "time"]
+    dates = [i for i in stamped if not _shows(columns[i], has_time)]
+    times = [i for i in stamped if not _shows(columns[i], has_date)]
+    parts = [index]
+    if index in dates and times:
+        parts = [index, times[0]]
+    elif index in times and dates:
+        parts = [dates[0], index]
+    beside = [i for i in (parts[-1] + 1, parts[-1] - 1) if 0 <= i < len(columns)]
+    parts += [i for i in beside if columns[i].sample[:1] in (("AM",), ("PM",), ("am",), ("pm",))]
+    milliseconds = next((i for i in beside if folded(columns[i].header) in ("ms", "msec")), None)
+    used = (*parts, *([] if milliseconds is None else [milliseconds]))
+    return _Stamped(sheet, settings, used, milliseconds=milliseconds)
+
+
+def _unit_of_times(sheet: Sheet, column: Column, stated: str | None) -> str | None:
+    name = _TIME_NAME.fullmatch(column.name.replace(" ", ""))
+    own = column.unit if column.unit and is_convertible(column.unit, "s") else None
+    own = own or (name and (name["unit"] or name["bare"]))
+    if stated and stated.casefold() == "excel":
+        return "excel"
+    if stated and own and not np.isclose(conversion(stated, "s").scale, conversion(own, "s").scale):
+        raise DataError(
+            f"{sheet.label}: column {column.header!r} is in '{own}', but time.unit in the rig file is "
+            f"'{stated}'. Correct the rig file."
+        )
+    values = _values(column)
+    # Days from 1990 to 2100 that creep forward. Seconds would make this a logger of over 200 Hz.
+    is_serial = len(values) > 1 and 32874 < values[0] < 73051 and 0 < np.ptp(values) / (len(values) - 1) < 0.005
+    return stated or own or ("excel" if is_serial else None)

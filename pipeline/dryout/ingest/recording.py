@@ -1,0 +1,168 @@
+"""One pass over one sheet: its sensors' readings are checked, converted and binned as they stream by."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from dryout.arrays import Bools, Floats
+from dryout.errors import DataError
+from dryout.ingest import flags
+from dryout.ingest.bins import MOST_ENTRIES, Binner
+from dryout.ingest.checks import POSSIBLE, find_spikes, is_overload
+from dryout.ingest.clocks import ClockReader, Zero
+from dryout.ingest.convert import Converter
+from dryout.ingest.rows import Rows, Timeline, read_rows, windows
+from dryout.ingest.samples import Trace
+from dryout.ingest.tally import Tally
+
+_WINDOW = 1 << 17
+_MARGIN = 1 << 13
+_FEWEST_SAMPLES_PER_PULSE = 2.5
+
+SPIKES = "{n} spike reading(s), left out"
+
+Pace = Literal["logged", "typed", "row_per_step"]
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A sensor, and where a sheet has it."""
+
+    name: str
+    si_unit: str
+    unit: str
+    convert: Converter
+    column: int | None
+    constant: float = np.nan
+    """Its reading, where the rig file supplies the column."""
+
+
+@dataclass(frozen=True)
+class Recording:
+    """What one sheet holds, in the seconds of its own clock."""
+
+    traces: Mapping[str, Trace]
+    lines: Trace
+    """The line numbers, as a trace that has an entry wherever the sheet has rows."""
+    span: tuple[float, float]
+    """The times of the first and last row."""
+    peaks: Mapping[str, Trace]
+    """Upward spikes of temperature, which are out of the traces but may yet prove real."""
+    zero: Zero | None
+    timeline: Timeline
+    tally: Tally
+
+
+@dataclass
+class _Collector:
+    channel: Channel
+    pace: Pace
+    tally: Tally
+    binner: Binner
+    peaks: list[tuple[Floats, Floats]] = field(default_factory=list)
+
+    def take(self, rows: Rows, core: slice, tick: float) -> tuple[Floats, Bools | None]:
+        """Add a window's core. Returns its values in SI, and which are valid unless all are."""
+        channel = self.channel
+        readings = np.full(len(rows), channel.constant) if channel.column is None else rows.values[channel.column]
+        valid = self._readable(rows.time, readings, core)
+        if valid is None:
+            values = channel.convert(rows.time, readings)
+        else:
+            values = np.full(len(rows), np.nan)
+            values[valid] = channel.convert(rows.time[valid], readings[valid])
+        valid = self._possible(rows.time, values, valid, core)
+        if channel.convert.calibrated:
+            low, high = channel.convert.calibrated
+            outside = ((readings < low) | (readings > high)) & (True if valid is None else valid)
+            self._mark(flags.OUTSIDE_CALIBRATION, "{n} reading(s) beyond its table", rows.time, outside, core)
+        if channel.convert.pulses_per_amount:
+            too_fast = values * channel.convert.pulses_per_amount * tick > 1 / _FEWEST_SAMPLES_PER_PULSE
+            self._mark(flags.FAST_PULSES, "{n} reading(s) with pulses too fast to count", rows.time, too_fast, core)
+        elif self.pace == "logged":
+            valid = self._without_spikes(rows.time, values, valid, core)
+        if valid is None or valid[core].all():
+            self.binner.add(rows.time[core], values[core])
+            return values[core], None
+        self.binner.add(rows.time[core][valid[core]], values[core][valid[core]])
+        return values[core], valid[core]
+
+    def _mark(self, flag: flags.Flag, what: str, time: Floats, where: Bools, core: slice) -> None:
+        self.tally.mark(flag, self.channel.name, f"{self.channel.name} has {what}.", time[core], where[core])
+
+    def _readable(self, time: Floats, readings: Floats, core: slice) -> Bools | None:
+        if -999 < readings.min() and readings.max() < 3000:  # the usual case, and false if there is a NaN
+            return None
+        missing, overload = np.isnan(readings), is_overload(readings, self.channel.unit)
+        if self.pace != "typed":
+            self._mark(flags.MISSING_READING, "{n} cell(s) without a number", time, missing, core)
+        self._mark(flags.OPEN_CIRCUIT, "{n} overload code(s), left out", time, overload, core)
+        return ~(missing | overload) if missing.any() or overload.any() else None
+
+    def _possible(self, time: Floats, values: Floats, valid: Bools | None, core: slice) -> Bools | None:
+        low, high = POSSIBLE[self.channel.si_unit]
+        low = -high if self.channel.name == "dP" else low
+        if valid is None and low < values.min() and values.max() < high:
+            return None
+        possible = (values > low) & (values < high)
+        impossible = ~possible if valid is None else valid & ~possible
+        if self.pace == "typed" and impossible.any():
+            raise DataError(f"{self.channel.name}: a typed value is impossible in '{self.channel.unit}'. Check both.")
+        self._mark(flags.OUT_OF_RANGE, "{n} impossible reading(s), left out", time, impossible, core)
+        return possible
+
+    def _without_spikes(self, time: Floats, values: Floats, valid: Bools | None, core: slice) -> Bools | None:
+        sound = values if valid is None else values[valid]
+        found = find_spikes(sound, self.channel.si_unit)
+        if not len(found):
+            return valid
+        rows = found if valid is None else np.flatnonzero(valid)[found]
+        is_spike, is_peak = np.zeros((2, len(values)), bool)
+        is_spike[rows] = True
+        if self.channel.si_unit == "K":
+            is_peak[rows] = sound[found] > np.minimum(sound[found - 1], sound[found + 1])
+            self.peaks.append((time[core][is_peak[core]], values[core][is_peak[core]]))
+        self._mark(flags.SPIKE, SPIKES, time, is_spike & ~is_peak, core)
+        return ~is_spike if valid is None else valid & ~is_spike
+
+
+def record(clock: ClockReader, channels: Mapping[str, Channel], pace: Pace, limit: int = MOST_ENTRIES) -> Recording:
+    tally = Tally()
+    timeline = Timeline(clock, tally, typed=pace != "logged")
+    collectors = {name: _Collector(channel, pace, tally, Binner(limit)) for name, channel in channels.items()}
+    lines, power = Binner(limit), Binner(limit)
+    span = np.inf, np.inf
+    # Multiplied reading by reading, since a chopped supply's mean power is not the product of its means.
+    multiplies = pace != "typed" and {"voltage", "current"} <= channels.keys()
+    for rows, core in _windows(clock, channels, timeline):
+        time = rows.time[core]
+        span = min(span[0], float(time[0])), float(time[-1])
+        lines.add(time, rows.lines[core].astype(np.float64))
+        taken = {name: collector.take(rows, core, timeline.tick) for name, collector in collectors.items()}
+        if multiplies:
+            (volts, has_volts), (amps, has_amps) = taken["voltage"], taken["current"]
+            both = np.ones(len(time), bool)
+            for valid in (has_volts, has_amps):
+                both &= True if valid is None else valid
+            power.add(time[both], volts[both] * amps[both])
+    if not len(numbers := lines.trace()):
+        raise DataError(f"{clock.sheet.label}: no row has a time that can be read. Check column under [time].")
+    if clock.assumes_seconds:
+        header = clock.sheet.columns[clock.columns[0]].header
+        sentence = f"Column {header!r} was read as seconds. If it is not, set unit under [time]."
+        tally.add(flags.ASSUMED_SECONDS, None, sentence)
+    traces = {name: collector.binner.trace() for name, collector in collectors.items()}
+    peaks = {
+        name: Trace.of(*map(np.concatenate, zip(*c.peaks, strict=True))) for name, c in collectors.items() if c.peaks
+    }
+    return Recording(
+        traces | ({"power": power.trace()} if multiplies else {}), numbers, span, peaks, clock.zero(), timeline, tally
+    )
+
+
+def _windows(clock: ClockReader, channels: Mapping[str, Channel], timeline: Timeline) -> Iterator[tuple[Rows, slice]]:
+    wanted = sorted({channel.column for channel in channels.values() if channel.column is not None})
+    rows = read_rows(clock, wanted, timeline.tally, typed=timeline.typed)
+    return windows(timeline.ordered(rows), _WINDOW, _MARGIN)

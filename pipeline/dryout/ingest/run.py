@@ -1,0 +1,159 @@
+"""The stages of ingest, from a run's files to its samples."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from dryout.errors import DataError
+from dryout.formats import Source
+from dryout.ingest import flags
+from dryout.ingest.align import Piece, Stream, align, join
+from dryout.ingest.bins import MOST_ENTRIES, insert
+from dryout.ingest.checks import POSSIBLE
+from dryout.ingest.clocks import count_rows, find_clock
+from dryout.ingest.convert import Converter, converter
+from dryout.ingest.gather import gather, logger_clock, note_gaps, origins, peaks
+from dryout.ingest.marks import MOST_STEPS, marked_time
+from dryout.ingest.plan import Part, by_pace, in_two_places, plan
+from dryout.ingest.power import electrical_power
+from dryout.ingest.recording import SPIKES, Pace, record
+from dryout.ingest.samples import Samples, Trace
+from dryout.ingest.tally import Tally
+from dryout.ingest.thermocouples import before_power_cut, without_faults
+from dryout.ingest.validation import validate_traces
+from dryout.rig import Rig
+from dryout.rig.sensors import Sensor
+from dryout.units import parse_quantity, split_quantity
+
+_INDISPENSABLE = ("voltage", "current", "resistance", "power", "flow", "T_in", "P_out")
+
+
+def read_run(files: Sequence[Path], rig: Rig, folder: Path) -> Samples:
+    """A run's checked traces in SI. `folder` is the rig file's, where its relative paths start."""
+    if not files:
+        raise DataError("The run's folder holds no files. Put its logs there.")
+    tally, sensors = Tally(), rig.all_sensors()
+    sources = {path: Source(path) for path in files}
+    converters = {name: converter(name, sensor, rig.barometer, folder) for name, sensor in sensors.items()}
+    streams = _read_streams(by_pace(plan(list(sources.values()), rig, converters), rig), sources, rig, tally)
+    main = streams[0]
+    end = max(stream.end for stream in streams if stream is main or stream.first.channels.keys() & rig.wall.keys())
+    clock = logger_clock(main)
+
+    traces: dict[str, Trace] = {}
+    for stream in streams:
+        traces |= gather(stream, main, clock, end, tally)
+        note_gaps(stream, end, tally)
+    for name, sensor in sensors.items():
+        if sensor.value is not None:
+            value = _constant(name, sensor, converters[name], tally)
+            traces[name] = Trace.of(clock, np.full(len(clock), value), held=True)
+    if "power" not in traces:
+        traces["power"] = electrical_power(traces)
+    if main.pace == "logged":
+        traces |= _sound_temperatures(traces, streams, rig, end, tally)
+    _note_dead_sensors(traces, tally, main.first.sheet.label)
+    validate_traces(traces, main.first.sheet.label)
+
+    used = {piece.part.sheet.path for stream in streams for piece in stream.pieces}
+    for path in sorted(sources.keys() - used):
+        tally.add(flags.UNUSED_FILE, None, f"No sensor reads {path.name}.")
+    if main.zero and len(main.zero.seconds) > 1:
+        sentence = f"The dates in {main.first.sheet.path.name} read two ways. Set date_order under [time]."
+        tally.add(flags.AMBIGUOUS_DATE, None, sentence)
+    return Samples(
+        traces={name: traces[name] for name in dict.fromkeys([*sensors, "power"])},
+        findings=tuple(tally.findings()),
+        origins=origins(streams),
+        start=main.zero and main.zero.moment(),
+        seams=tuple(sorted({seam for stream in streams for seam in stream.seams if 0 < seam <= end})),
+        row_per_step=main.pace == "row_per_step",
+        marked_row=_marked_row(main, rig),
+        digests={str(path): source.digest() for path, source in sources.items()},
+    )
+
+
+def _read_streams(
+    planned: Sequence[tuple[Sequence[Part], Pace]], sources: Mapping[Path, Source], rig: Rig, tally: Tally
+) -> list[Stream]:
+    """The main logger first, with the run starting at its first row."""
+    streams = []
+    for parts, pace in planned:
+        limit = max(MOST_ENTRIES // len(parts), 4096)
+        pieces, seen = [], dict[tuple[str, str], Part]()
+        for part in parts:
+            clock = find_clock(part.sheet, part.clock) or count_rows(part.sheet)
+            pieces.append(Piece(part, record(clock, part.channels, pace, limit)))
+            twin = seen.setdefault((sources[part.sheet.path].digest(), part.sheet.name), part)
+            if twin is not part:
+                raise in_two_places(next(iter(part.channels)), twin, part)
+        streams.append(join(pieces, pace, tally))
+    main = streams[0].later(-streams[0].start)
+    if main.pace == "row_per_step":
+        _check_row_per_step(main, tally)
+    # Elapsed clocks share the zero that the main logger had before it was moved.
+    moved = 0.0 if main.zero else -streams[0].start
+    return [main, *(align(main, stream.later(moved), tally) for stream in streams[1:])]
+
+
+def _check_row_per_step(main: Stream, tally: Tally) -> None:
+    name, rows = main.first.sheet.path.name, len(main.pieces[0].recording.lines)
+    if rows > MOST_STEPS and not main.first.clock.row_per_step:
+        raise DataError(
+            f"{main.first.sheet.label}: no column evidently holds the time. Under [time], name it as column, or "
+            'state the time between rows, like interval = "1 s".'
+        )
+    sentence = f"Each of the {rows} rows of {name} was taken for one steady step. If not, fill in [time]."
+    tally.add(flags.ROW_PER_STEP, None, sentence)
+
+
+def _marked_row(main: Stream, rig: Rig) -> int | None:
+    if main.pace != "row_per_step":
+        return None
+    time = marked_time(main.first.sheet, rig.chf.mark_column, main.pieces[0].recording.lines)
+    return None if time is None else round(time + main.pieces[0].shift)
+
+
+def _constant(name: str, sensor: Sensor, convert: Converter, tally: Tally) -> float:
+    text = sensor.value or ""
+    if sensor.calibration is None:
+        reading = split_quantity(text)[0]
+    else:
+        reading = parse_quantity(text, sensor.unit or "", barometer=0.0)
+    if convert.calibrated and not convert.calibrated[0] <= reading <= convert.calibrated[1]:
+        tally.add(flags.OUTSIDE_CALIBRATION, name, f"{name} = {text} lies beyond its table.")
+    value = float(convert(np.zeros(1), np.array([reading]))[0])
+    low, high = POSSIBLE[sensor.si_unit]
+    if not (-high if name == "dP" else low) < value < high:
+        raise DataError(f"{name}: value = {text!r} is impossible. Check the number and its unit.")
+    return value
+
+
+def _sound_temperatures(
+    traces: Mapping[str, Trace], streams: Sequence[Stream], rig: Rig, end: float, tally: Tally
+) -> dict[str, Trace]:
+    """These checks need the power, which may come from another file."""
+    temperatures = {name: traces[name] for name, sensor in rig.all_sensors().items() if sensor.si_unit == "K"}
+    for stream in streams:
+        for name, found in peaks(stream, end).items():
+            is_real = before_power_cut(found.time, stream.pieces[0].recording.timeline.tick, traces["power"])
+            is_real &= name in rig.wall
+            if is_real.any():
+                temperatures[name] = insert(temperatures[name], found.time[is_real], found.value[is_real])
+            if len(spikes := found.time[~is_real]):
+                tally.add(flags.SPIKE, name, f"{name} has {SPIKES}.", len(spikes), np.column_stack([spikes, spikes]))
+    return without_faults(temperatures, list(rig.wall), traces["power"], tally)
+
+
+def _note_dead_sensors(traces: Mapping[str, Trace], tally: Tally, where: str) -> None:
+    for name in [
+        name for name in dict.fromkeys([*_INDISPENSABLE, *traces]) if name in traces and not len(traces[name])
+    ]:
+        if name in _INDISPENSABLE:
+            causes = " ".join(finding.message for finding in tally.findings() if finding.sensor == name)
+            raise DataError(
+                f"{where}: {name} has no valid reading, and no result is possible without it. {causes} Check its "
+                "column and unit, or give it a constant value in the run's .toml file."
+            )
+        tally.add(flags.DEAD_SENSOR, name, f"{name} has no valid reading.")
