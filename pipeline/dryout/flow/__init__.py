@@ -1,1 +1,33 @@
-"""The Prefect flow. The only part of dryout that imports Prefect."""
+"""The Prefect flow. The only part of dryout that imports Prefect.
+
+Prefect reads its settings as it is imported, so they are made here, before any module of this package can do that.
+"""
+
+import os
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+
+def keep_private() -> None:
+    """Prefect reports usage by default, from its client and from its server."""
+    os.environ.update(DO_NOT_TRACK="1", PREFECT_SERVER_ANALYTICS_ENABLED="false")
+
+
+def _settle_in() -> None:
+    if "PREFECT_HOME" not in os.environ:
+        # A database of its own, which no other version of Prefect migrates; but the user's choice of server.
+        profiles = Path("~/.prefect/profiles.toml").expanduser()
+        if profiles.is_file():
+            os.environ.setdefault("PREFECT_PROFILES_PATH", str(profiles))
+        os.environ["PREFECT_HOME"] = str(Path(os.environ.get("DRYOUT_CACHE") or user_cache_path("dryout")) / "prefect")
+    Path(os.environ["PREFECT_HOME"]).expanduser().mkdir(parents=True, exist_ok=True)
+    for logs in ("HANDLERS_CONSOLE", "HANDLERS_DEBUG", "INTERNAL"):
+        os.environ.setdefault(f"PREFECT_LOGGING_{logs}_LEVEL", "CRITICAL")
+    direct = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
+    if direct != "*" and "127.0.0.1" not in direct:
+        os.environ["no_proxy"] = f"{direct},127.0.0.1".lstrip(",")
+
+
+keep_private()
+_settle_in()

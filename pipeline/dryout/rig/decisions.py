@@ -46,9 +46,7 @@ class SetChfStep(_Decision):
     """The last step of stable boiling."""
 
 
-Decision = Annotated[
-    ExcludeRun | ExcludeStep | ExcludeSensor | MoveWindow | SetChfStep, Field(discriminator="action")
-]
+Decision = Annotated[ExcludeRun | ExcludeStep | ExcludeSensor | MoveWindow | SetChfStep, Field(discriminator="action")]
 
 
 class SignOff(Table):

@@ -1,0 +1,26 @@
+"""`dryout process`: reduce a lab's new and changed runs, benchmark them and write the reports."""
+
+import argparse
+
+from dryout.cli.sweeping import add_lab_arguments, progress_bar, request_of, say_waiting, show_summary
+from dryout.store.lab import INDEX, POINTS_CSV, printable
+from dryout.store.sweep import idle_summary
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_lab_arguments(parser, quiet_for="0s")
+    parser.add_argument("--force", action="store_true", help="reduce every run, changed or not")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    request = request_of(arguments, force=arguments.force)
+    summary = idle_summary(request, say_waiting)
+    if summary is None:
+        with progress_bar() as progress:
+            from dryout.flow.lab import Place, process
+
+            summary = process(request, Place(arguments.workers, arguments.dask), progress)
+    listed = [run for run in summary.runs if summary.changed or run.state != "current"]
+    show_summary(summary, listed, debug="debug" in arguments)
+    print(printable(f"Report: {request.out / INDEX}" if request.report else f"Points: {request.out / POINTS_CSV}"))
+    return summary.exit_status

@@ -1,0 +1,41 @@
+"""`dryout reduce`: reduce single runs, without Prefect."""
+
+import argparse
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from dryout.cli.sweeping import add_output_arguments, progress_bar, say_waiting, show_summary
+from dryout.store.batch import Batch
+from dryout.store.jobs import Job, Outcome
+from dryout.store.lab import chosen_runs, printable
+from dryout.store.manifest import REPORT
+from dryout.store.results import holding
+from dryout.store.runs import absolute
+from dryout.store.sweep import Summary
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("runs", type=Path, nargs="+", metavar="RUN", help="a log, or a folder with one run's logs")
+    parser.add_argument("--rig", type=Path, required=True, metavar="FILE", help="the rig file")
+    add_output_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from dryout.rig import load_rig
+    from dryout.store.work import perform
+
+    load_rig(arguments.rig)  # a wrong rig file stops the call before anything is written
+    out, report = absolute(arguments.out), not arguments.no_report
+    campaign = chosen_runs(arguments.runs, arguments.rig, out)
+    with holding(out, say_waiting), progress_bar() as progress:
+
+        def one_by_one(jobs: Sequence[Job]) -> Iterator[tuple[Job, Outcome]]:
+            for done, job in enumerate(jobs):
+                progress(job.doing, done, len(jobs))
+                yield job, perform(job)
+
+        summary = Summary(Batch(out, one_by_one, report, force=True).update([campaign]), ignored=campaign.ignored)
+    show_summary(summary, summary.runs, debug="debug" in arguments)
+    for done in (run for run in summary.runs if run.reduced):
+        print(printable(f"Report: {out / done.name / REPORT}" if report else f"Tables: {out / done.name}"))
+    return summary.exit_status

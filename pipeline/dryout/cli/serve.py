@@ -1,0 +1,60 @@
+"""`dryout serve`: process new runs on a schedule."""
+
+import argparse
+import signal
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import datetime
+
+from dryout.cli.sweeping import add_lab_arguments, duration, request_of, show_summary, warn
+from dryout.errors import UsageError
+from dryout.store.faults import fault_of
+from dryout.store.lab import INDEX, find_lab, printable
+from dryout.store.results import serving
+from dryout.store.sweep import Summary
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_lab_arguments(parser, quiet_for="1min")
+    when = parser.add_mutually_exclusive_group()
+    when.add_argument("--every", type=duration, default="5min", metavar="TIME", help="default: %(default)s")
+    when.add_argument("--cron", metavar="LINE", help="a schedule in local time, like '0 18 * * 1-5'")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    request = request_of(arguments)
+    if arguments.every < 1:
+        raise UsageError("--every must be 1s or more.")
+    find_lab(request.raw, request.out)  # refuses wrong folders before anything starts
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)  # a service manager's Ctrl-C
+    try:
+        with suppress(KeyboardInterrupt):
+            from dryout.flow.lab import Place
+            from dryout.flow.schedule import deployed, schedule_of, sweeps
+            from dryout.flow.server import prefect_server
+
+            schedule, place = schedule_of(arguments.every, arguments.cron), Place(arguments.workers, arguments.dask)
+            with serving(request.out), prefect_server(full=True) as server, deployed(request, schedule) as deployment:
+                print(f"Prefect UI: {server.ui_url}")
+                print(printable(f"Report: {request.out / INDEX}" if request.report else f"Tables: {request.out}"))
+                print(printable(f"Watching {request.raw}. Ctrl-C stops."), flush=True)
+                _show_news(sweeps(deployment, request, place, server), debug="debug" in arguments)
+    finally:
+        signal.signal(signal.SIGTERM, earlier)
+    return 0
+
+
+def _show_news(sweeps: Iterable[Summary | Exception], *, debug: bool) -> None:
+    """A sweep that finds what the last one found prints nothing."""
+    last: object = None
+    for sweep in sweeps:
+        if isinstance(sweep, Summary):
+            news: object = (sweep.faults, sweep.ignored)
+            if sweep.changed or news != last:
+                print(f"Sweep of {datetime.now():%Y-%m-%d %H:%M:%S}", flush=True)
+                show_summary(sweep, [run for run in sweep.runs if run.reduced or run.state != "current"], debug=debug)
+        else:
+            news = fault = fault_of(sweep)
+            if news != last:
+                warn(f"{fault.message} The next sweep tries again.\n{fault.traceback * debug}".rstrip())
+        last = news

@@ -1,0 +1,112 @@
+"""A Prefect server to talk to: the user's own, or else one on loopback that lives as long as it is needed.
+
+Prefect can start its temporary server itself, but that one survives `kill -9` and prints tracebacks on the way out.
+"""
+
+import os
+import socket
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from queue import SimpleQueue
+
+from filelock import FileLock
+
+from dryout.errors import DryoutError, UsageError
+from dryout.flow.children import Child, listen
+
+_HOST, _USUAL_PORT = "127.0.0.1", 4200
+_FLUSH_TIME = 10  # s
+
+
+@dataclass(frozen=True)
+class Server:
+    ui_url: str
+    is_own: bool
+
+
+@contextmanager
+def prefect_server(*, full: bool) -> Iterator[Server]:
+    """A `full` server also runs schedules and the UI."""
+    from prefect.client.orchestration import get_client
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+    from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+
+    settings = get_current_settings()
+    with ExitStack() as stack:
+        if settings.api.url:
+            if error := get_client(sync_client=True).api_healthcheck():
+                raise UsageError(
+                    f"The Prefect server at {settings.api.url} does not answer ({error}). Start it, or unset "
+                    "PREFECT_API_URL here and in your Prefect profile, so that dryout starts its own."
+                )
+            server = Server(settings.ui_url or settings.api.url, is_own=False)
+        else:
+            server = Server(_start(settings.home, full, stack), is_own=True)
+            stack.enter_context(temporary_settings({PREFECT_API_URL: f"{server.ui_url}/api"}))
+        stack.callback(EventsWorker.drain_all, _FLUSH_TIME)
+        stack.callback(APILogWorker.drain_all, _FLUSH_TIME)
+        yield server
+
+
+def _start(home: Path, full: bool, stack: ExitStack) -> str:
+    environment = {
+        "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+        "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"http://{_HOST}",  # no other site's page may call it
+        "PREFECT_UI_API_URL": "/api",
+        "PREFECT_UI_ENABLED": str(full),
+        "PREFECT_UI_STATIC_DIRECTORY": str(home / "ui"),
+    }
+    log, unfinished = home / "dryout-server.log", home / "dryout-database-unfinished"
+    with FileLock(home / "dryout-server.lock"), log.open("wb") as file:
+        # A database whose making was cut short would fail every later start.
+        if unfinished.exists():
+            for part in home.glob("prefect.db*"):
+                part.unlink()
+        if not (home / "prefect.db").exists():
+            unfinished.touch()
+        child = Child(__name__, environment, file)
+        stack.callback(child.stop)
+        try:
+            port = child.ask(full)
+        except EOFError:
+            raise DryoutError(f"Prefect's server did not start. {log} says why.") from None
+        unfinished.unlink(missing_ok=True)
+    return f"http://{_HOST}:{port}"
+
+
+def _serve() -> None:
+    """The child process. It is asked whether to be a full server, and answers with its port once it is ready."""
+    questions: SimpleQueue[bool] = SimpleQueue()
+    started, closed = threading.Event(), threading.Event()
+    answer = listen(questions.put, on_close=lambda: closed.set() if started.is_set() else os._exit(0))
+    full = questions.get()
+
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    try:
+        listener = socket.create_server((_HOST, _USUAL_PORT if full else 0))
+    except OSError:
+        listener = socket.create_server((_HOST, 0))
+    app = create_app(ephemeral=not full, final=True)
+    server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=1))
+    thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
+    thread.start()
+    while thread.is_alive() and not server.started:
+        time.sleep(0.05)
+    if server.started:
+        started.set()
+        answer(listener.getsockname()[1])
+        closed.wait()
+        server.should_exit = True
+        thread.join(timeout=5)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,74 @@
+"""Local worker processes.
+
+In the usual process pools one death breaks the whole pool, and does not say which job caused it. Here a log that
+exhausts the memory fails its own run alone.
+"""
+
+import os
+import threading
+from queue import SimpleQueue
+from typing import Self
+
+from dryout.flow.children import Child, listen
+from dryout.store.faults import Fault
+from dryout.store.jobs import Job, Outcome
+
+_TRIES = 2
+
+
+class Workers:
+    """As many processes as there are threads that call `perform` at once."""
+
+    def __init__(self) -> None:
+        self._idle: list[Child] = []
+        self._started: list[Child] = []
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._closed = True
+        self.dismiss()
+
+    def dismiss(self) -> None:
+        """Stop the processes and free their memory. Later jobs start new ones."""
+        self._idle.clear()
+        while self._started:
+            self._started.pop().stop()
+
+    def perform(self, job: Job) -> Outcome:
+        for _ in range(_TRIES):
+            with self._lock:
+                if self._closed:
+                    break
+                if not self._idle:
+                    self._started.append(Child(__name__))
+                worker = self._idle.pop() if self._idle else self._started[-1]
+            try:
+                outcome: Outcome = worker.ask(job)
+            except EOFError:
+                worker.stop()
+                continue
+            self._idle.append(worker)
+            return outcome
+        return died(job, "Check the free memory")
+
+
+def died(job: Job, remedy: str) -> Outcome:
+    return Outcome(Fault(f"{job.path}: the worker that was reducing it died. {remedy}, and run again.", passing=True))
+
+
+def _work() -> None:
+    jobs: SimpleQueue[Job] = SimpleQueue()
+    answer = listen(jobs.put, on_close=lambda: os._exit(0))  # a worker writes no result, so it may stop anywhere
+    from dryout.store.work import perform
+
+    while True:
+        answer(perform(jobs.get()))
+
+
+if __name__ == "__main__":
+    _work()

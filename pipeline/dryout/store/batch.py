@@ -1,0 +1,188 @@
+"""Bringing the stored results of a set of runs up to date, with no more work than their changes call for."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any, Literal
+
+from dryout.errors import DataError
+from dryout.store.faults import Fault, fault_of, patiently
+from dryout.store.files import data_digest
+from dryout.store.jobs import Job, Outcome, Runner
+from dryout.store.lab import Campaign
+from dryout.store.ledger import Ledger, Stamp
+from dryout.store.manifest import REPORT, Manifest, content_key, stored_manifest
+from dryout.store.results import store_result
+from dryout.store.runs import Run, relative
+from dryout.store.software import versions
+
+State = Literal["current", "failed", "waiting", "raw files gone"]
+
+
+@dataclass(frozen=True)
+class RunStatus:
+    campaign: str | None
+    name: str
+    state: State
+    fault: Fault | None = None
+    reduced: bool = False
+    """In this sweep."""
+    summary: Mapping[str, Any] | None = None
+    """Of the stored result. Unless the run is current, that is an earlier one."""
+    version: str = ""
+    """Changes whenever the stored result or its report does."""
+
+    @property
+    def label(self) -> str:
+        return label_of(self.campaign, self.name)
+
+
+def label_of(campaign: str | None, run: str) -> str:
+    return f"{campaign}/{run}" if campaign else run
+
+
+def status_of(
+    campaign: str | None, name: str, state: State, manifest: Manifest | None, fault: Fault | None = None
+) -> RunStatus:
+    if manifest is None:
+        return RunStatus(campaign, name, state, fault)
+    version = data_digest([manifest.key, manifest.outputs])
+    return RunStatus(campaign, name, state, fault, summary=manifest.summary, version=version)
+
+
+@dataclass
+class Batch:
+    """Whoever makes one must hold the output folder."""
+
+    out: Path
+    runner: Runner
+    report: bool
+    force: bool = False
+    quiet_for: float = 0.0
+    ledger: Ledger = field(default_factory=Ledger)
+    _runs: dict[str, Run] = field(default_factory=dict)
+    _statuses: dict[str, RunStatus] = field(default_factory=dict)
+
+    def update(self, campaigns: Sequence[Campaign]) -> list[RunStatus]:
+        """The status of every run, after reducing those that need it."""
+        self._runs = {label_of(c.name, run.name): run for c in campaigns for run in c.runs}
+        self._do([job for campaign in campaigns for job in self._loss_jobs(campaign)])
+        self._do([job for campaign in campaigns for job in self._reduction_jobs(campaign)])
+        refused = [
+            status_of(c.name, name, "failed", stored_manifest(self.out / label_of(c.name, name)), fault)
+            for c in campaigns
+            for name, fault in c.refused.items()
+        ]
+        return [*(self._statuses[label] for label in self._runs), *refused]
+
+    def _job(self, stage: Literal["heat loss", "reduce"], campaign: Campaign, run: Run) -> Job:
+        label, report = label_of(campaign.name, run.name), self.report and stage == "reduce"
+        return Job(stage, label, campaign.name, run.path, run.rig_file, self.out, versions(), report)
+
+    def _loss_jobs(self, campaign: Campaign) -> Iterator[Job]:
+        for run in (run for run in campaign.runs if run.fits_heat_loss):
+            job, known = self._job("heat loss", campaign, run), self.ledger.get("loss", run.path)
+            if not (known and self._holds(job, known["key"], known["inputs"])) and self._is_due(job):
+                yield job
+
+    def _reduction_jobs(self, campaign: Campaign) -> Iterator[Job]:
+        points = self._loss_points(campaign)
+        fit: dict[str, Any] = {"id": data_digest(points), "runs": list(points)}
+        jobs = [
+            replace(self._job("reduce", campaign, run), fit=fit if run.fits_heat_loss else None)
+            for run in campaign.runs
+        ]
+        for job in jobs:
+            if job.label in self._statuses or self._is_current(job) or not self._is_due(job):
+                continue
+            try:
+                if job.fit and "slope" not in fit:
+                    from dryout.store.work import fit_of
+
+                    fit |= fit_of(list(points.values()))
+                yield job
+            except DataError as error:
+                inputs = self.ledger.get("loss", job.path)["inputs"]
+                self._record(job, Outcome(Fault(f"{campaign.rig_file}: {error}"), inputs))
+
+    def _loss_points(self, campaign: Campaign) -> dict[str, Any]:
+        """A run that is only held up keeps its earlier points, so that the others' results do not waver."""
+        points = {}
+        for run in sorted(campaign.runs, key=lambda run: run.name):
+            status, known = self._statuses.get(label_of(campaign.name, run.name)), self.ledger.get("loss", run.path)
+            unusable = status and status.fault and not status.fault.passing
+            if run.fits_heat_loss and known and known["points"]["loss"] and not unusable:
+                points[relative(run.path, campaign.rig_file.parent)] = known["points"]
+        return points
+
+    def _key(self, job: Job, inputs: Mapping[str, str]) -> str:
+        return content_key(job.label, inputs, job.software, job.fit["id"] if job.fit else None)
+
+    def _holds(self, job: Job, key: str, inputs: Mapping[str, str]) -> bool:
+        """Whether what came of these inputs, under this key, would come of the job too."""
+        files = self._runs[job.label].inputs()
+        if self.force or key != self._key(job, inputs) or files.keys() != inputs.keys():
+            return False
+        return self.ledger.matches({files[name]: digest for name, digest in inputs.items()})
+
+    def _is_current(self, job: Job) -> bool:
+        folder = self.out / job.label
+        manifest = stored_manifest(folder)
+        if not manifest or not self._holds(job, manifest.key, manifest.inputs):
+            return False
+        if job.report and REPORT not in manifest.outputs:
+            return False
+        if not self.ledger.matches({folder / name: digest for name, digest in manifest.outputs.items()}):
+            return False
+        self._settle(job, "current", manifest)
+        return True
+
+    def _is_due(self, job: Job) -> bool:
+        """False for a run that would only fail as before, or that is still being written."""
+        known = self.ledger.get("fault", job.path)
+        # A fault that arose with a report may lie in the report alone.
+        if known and known["report"] <= job.report and self._holds(job, known["key"], known["inputs"]):
+            self._settle(job, "failed", stored_manifest(self.out / job.label), Fault(**known["fault"]))
+        elif not self._is_quiet(job):
+            self._settle(job, "waiting", stored_manifest(self.out / job.label))
+        return job.label not in self._statuses
+
+    def _is_quiet(self, job: Job) -> bool:
+        try:
+            return not self.quiet_for or self.ledger.quiet_time(job.path, self._runs[job.label].logs) >= self.quiet_for
+        except OSError:  # the job will meet this too, and say so
+            return True
+
+    def _do(self, jobs: Sequence[Job]) -> None:
+        for job, outcome in self.runner(jobs) if jobs else ():
+            self._record(job, outcome)
+
+    def _record(self, job: Job, outcome: Outcome) -> None:
+        files, fault = self._runs[job.label].inputs(), outcome.fault
+        for name in files.keys() & outcome.stamps.keys():
+            self.ledger.remember(files[name], outcome.stamps[name], outcome.inputs[name])
+        basis = {"key": self._key(job, outcome.inputs), "inputs": outcome.inputs}
+        if outcome.manifest:
+            try:
+                patiently(partial(self._store, job, outcome.manifest, outcome.files))
+            except OSError as error:
+                fault = fault_of(error)
+        elif outcome.loss_points:
+            self.ledger.put("loss", job.path, basis | {"points": outcome.loss_points})
+        if fault and fault.passing and not self._is_quiet(job):
+            self._settle(job, "waiting", stored_manifest(self.out / job.label))
+        elif fault:
+            self._settle(job, "failed", stored_manifest(self.out / job.label), fault)
+            if not fault.passing:
+                self.ledger.put("fault", job.path, basis | {"report": job.report, "fault": asdict(fault)})
+
+    def _store(self, job: Job, manifest: Manifest, files: Mapping[str, bytes]) -> None:
+        store_result(self.out, job.label, manifest, files)
+        for name, digest in manifest.outputs.items():
+            path = self.out / job.label / name
+            self.ledger.remember(path, Stamp.of(path), digest)
+        self._statuses[job.label] = replace(status_of(job.campaign, manifest.run, "current", manifest), reduced=True)
+
+    def _settle(self, job: Job, state: State, manifest: Manifest | None, fault: Fault | None = None) -> None:
+        self._statuses[job.label] = status_of(job.campaign, self._runs[job.label].name, state, manifest, fault)

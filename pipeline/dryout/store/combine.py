@@ -1,0 +1,119 @@
+"""The files that span runs: the lab's points, the benchmarks, and the campaign and index pages."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from dryout.benchmark import Points, benchmark_tables, evaluate, join_points, points_from_frame, read_points
+from dryout.correlations import catalogue
+from dryout.errors import DryoutError
+from dryout.report.views import BenchmarkEntry, CampaignEntry, RunEntry
+from dryout.rig import load_rig
+from dryout.store.batch import RunStatus
+from dryout.store.faults import Fault, StillChanging, fault_of, patiently
+from dryout.store.lab import BENCHMARK
+from dryout.store.ledger import Stamp
+from dryout.store.points import points_files, points_table, read_campaign
+from dryout.store.runs import RIG_FILE
+from dryout.store.sweep import Listing, Request
+
+_KINDS = {
+    "measured": "This lab's measured points",
+    "published": "Published points",
+    "synthetic": "Synthetic points",
+}
+
+
+def combine(request: Request, listing: Listing) -> tuple[dict[str, bytes], list[Fault]]:
+    """The files by their paths in the output folder, and what went wrong without stopping the rest."""
+    problems: list[Fault] = []
+    by_campaign: dict[str, list[RunStatus]] = defaultdict(list, {name: [] for name in listing.rig_files})
+    for run in listing.runs:
+        by_campaign[str(run.campaign)].append(run)
+    campaigns, rows = [], []
+    for name, runs in sorted(by_campaign.items()):
+        entries, points = patiently(partial(read_campaign, request.out, runs))
+        campaigns.append(_campaign_entry(name, listing.rig_files.get(name), entries, problems))
+        rows += points
+    table = points_table(rows)
+    benchmarks = _benchmarks(_points_by_kind(table, listing, problems), request.table, problems)
+    files = points_files(table)
+    for entry in benchmarks:
+        files |= _under(entry.folder, benchmark_tables(entry.result))
+    if benchmarks:
+        files |= _under(BENCHMARK, benchmark_tables(benchmarks[0].result))
+    if request.report:
+        files |= _pages(campaigns, benchmarks, [*listing.problems, *problems])
+    return files, problems
+
+
+@contextmanager
+def _noting(problems: list[Fault]) -> Iterator[None]:
+    try:
+        yield
+    except (DryoutError, OSError) as error:
+        problems.append(fault_of(error))
+
+
+def _under(folder: str, files: Mapping[str, bytes]) -> dict[str, bytes]:
+    return {f"{folder}/{name}": content for name, content in files.items()}
+
+
+def _campaign_entry(name: str, rig_file: Path | None, runs: Sequence[RunEntry], problems: list[Fault]) -> CampaignEntry:
+    if rig_file is None:
+        return CampaignEntry(name, None, runs, f"Its {RIG_FILE} is gone from the raw folder.")
+    with _noting(problems):
+        return CampaignEntry(name, load_rig(rig_file), runs)
+    return CampaignEntry(name, None, runs, problems[-1].message)
+
+
+def _points_by_kind(table: pd.DataFrame, listing: Listing, problems: list[Fault]) -> dict[str, Points]:
+    parts: list[tuple[str, Points]] = []
+    for campaign, rows in table.groupby("campaign"):
+        with _noting(problems):
+            parts.append(("measured", points_from_frame(rows, listing.rig_files[str(campaign)].parent)))
+    for path in listing.points_files:
+        with _noting(problems):
+            parts.append(("published", patiently(partial(_read_whole, path))))
+    kinds: dict[str, list[Points]] = {kind: [] for kind in _KINDS}
+    for kind, points in parts:
+        for name, chosen in ((kind, ~points.synthetic), ("synthetic", points.synthetic)):
+            kinds[name] += [points[chosen]] if chosen.any() else []
+    return {kind: join_points(tables) for kind, tables in kinds.items() if tables}
+
+
+def _read_whole(path: Path) -> Points:
+    before, points = Stamp.of(path), read_points(path)
+    if Stamp.of(path) != before:
+        raise StillChanging(path)
+    return points
+
+
+def _benchmarks(kinds: Mapping[str, Points], table: Path | None, problems: list[Fault]) -> list[BenchmarkEntry]:
+    correlations, entries = catalogue(), []
+    with _noting(problems):
+        correlations = catalogue(table)
+    for kind, points in kinds.items():
+        with _noting(problems):
+            result = evaluate(points, correlations)
+            entries.append(BenchmarkEntry(_KINDS[kind], f"{BENCHMARK}/{kind}", result, result.synthetic))
+    return entries
+
+
+def _pages(
+    campaigns: Sequence[CampaignEntry], benchmarks: Sequence[BenchmarkEntry], problems: Sequence[Fault]
+) -> dict[str, bytes]:
+    from dryout.report.benchmark import benchmark_files
+    from dryout.report.campaign import campaign_files
+    from dryout.report.index import index_files
+
+    files = index_files(campaigns, benchmarks, [problem.message for problem in problems])
+    for campaign in campaigns:
+        files |= _under(campaign.name, campaign_files(campaign, benchmarks))
+    for entry in benchmarks:
+        files |= _under(entry.folder, benchmark_files(entry.result))
+    return files

@@ -1,0 +1,77 @@
+"""The lab's own CHF points, gathered from its stored results."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from dryout.analysis import as_point
+from dryout.flags import SEPARATOR
+from dryout.reduce.flags import EXCURSIVE_INSTABILITY
+from dryout.reduce.ledinegg import find_negative_slopes
+from dryout.report.views import RunEntry
+from dryout.rig.decisions import SignOff
+from dryout.store.batch import RunStatus
+from dryout.store.lab import POINTS_CSV, POINTS_PARQUET
+from dryout.store.manifest import CHF, REPORT, STEPS, read_manifest
+from dryout.tables import checked, from_csv, to_csv, to_parquet
+from dryout_schemas.points import PointsTable
+
+_TEXTS = ("campaign", "run", "source", "fluid")
+_NUMBERS = ("diameter", "channel_width", "channel_height", "heated_sides", "heated_length", "G", "P_out", "T_in", "q_p")
+
+
+def read_campaign(out: Path, runs: Sequence[RunStatus]) -> tuple[list[RunEntry], list[dict[str, Any]]]:
+    """The runs of one campaign as they are stored, and the points of those that are current."""
+    loaded = [_entry(out, run) for run in runs]
+    steps = {entry.name: entry.steps for entry, _ in loaded if entry.steps is not None}
+    unstable = {slope.slower for slope in find_negative_slopes(steps) or ()}
+    entries, points = [], []
+    for run, (entry, description) in zip(runs, loaded, strict=True):
+        if entry.chf and entry.name in unstable:
+            entry = replace(entry, chf=_flagged(entry.chf, EXCURSIVE_INSTABILITY.name))
+        entries.append(entry)
+        if entry.state == "current" and entry.chf and (point := as_point(entry.chf, description)):
+            points.append({"campaign": run.campaign, "run": run.name, "source": run.campaign} | point)
+    return entries, points
+
+
+def points_table(points: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+    """Has the columns of every geometry, whether or not it has such points, or any."""
+    frame = pd.DataFrame(list(points))
+    frame = frame.reindex(columns=list(dict.fromkeys([*_TEXTS, *_NUMBERS, *frame.columns])))
+    frame = frame.astype(dict.fromkeys(_TEXTS, "str") | dict.fromkeys(_NUMBERS, "float64"))
+    return checked(PointsTable, frame, POINTS_CSV) if len(frame) else frame
+
+
+def points_files(table: pd.DataFrame) -> dict[str, bytes]:
+    return {POINTS_CSV: to_csv(table), POINTS_PARQUET: to_parquet(table)}
+
+
+def _entry(out: Path, run: RunStatus) -> tuple[RunEntry, dict[str, Any]]:
+    entry, folder = RunEntry(run.name, run.state, run.fault.message if run.fault else ""), out / run.label
+    if run.summary is None:
+        return entry, {}
+    manifest = read_manifest(folder)
+    try:
+        chf = {str(name): value for name, value in from_csv((folder / CHF).read_bytes()).to_dict("records")[0].items()}
+    except (OSError, ValueError, IndexError):
+        if run.state == "current":
+            raise
+        return entry, {}  # an earlier result that someone has spoilt must not hold up the lab
+    sign_off = manifest.settings.get("sign_off")
+    entry = replace(
+        entry,
+        chf=chf,
+        steps=from_csv((folder / STEPS).read_bytes()) if run.state == "current" else None,
+        result_hash=manifest.result_hash,
+        sign_off=SignOff.model_validate(sign_off) if sign_off else None,
+        has_report=REPORT in manifest.outputs,
+    )
+    return entry, manifest.point
+
+
+def _flagged(row: Mapping[str, Any], flag: str) -> dict[str, Any]:
+    return {**row, "flags": SEPARATOR.join(sorted({*row["flags"].split(SEPARATOR), flag} - {""}))}

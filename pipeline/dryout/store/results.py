@@ -1,0 +1,121 @@
+"""The output folder: holding it, and putting a result in place without losing the one before."""
+
+import shutil
+import uuid
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from filelock import BaseFileLock, FileLock, Timeout
+
+from dryout.errors import UsageError
+from dryout.store.files import digests_of, remove_own, to_json, write_files
+from dryout.store.manifest import MANIFEST, TABLES, Manifest, changes, result_hash, stored_manifest
+
+LOCK, LEDGER, DRAFTS = ".dryout.lock", ".dryout.cache", ".dryout.drafts"
+_SERVE_LOCK = ".dryout.serve.lock"
+HISTORY = "history"
+
+
+@contextmanager
+def holding(out: Path, on_wait: Callable[[], None] = lambda: None) -> Iterator[None]:
+    """Be the only writer of `out`. The operating system frees the lock of a process that dies."""
+    lock = _lock(out, LOCK)
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        on_wait()
+        lock.acquire()
+    try:
+        yield
+    finally:
+        shutil.rmtree(out / DRAFTS, ignore_errors=True)  # with whatever a killed process left there
+        lock.release()
+
+
+@contextmanager
+def serving(out: Path) -> Iterator[None]:
+    """Be the only `serve` of `out`. Between its sweeps, others may write there."""
+    lock = _lock(out, _SERVE_LOCK)
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise UsageError(f"Another `dryout serve` is writing to {out}. Stop it, or choose another --out.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _lock(out: Path, name: str) -> BaseFileLock:
+    if out.exists() and not out.is_dir():
+        raise UsageError(f"{out} is a file. --out names a folder.")
+    out.mkdir(parents=True, exist_ok=True)
+    return FileLock(out / name)
+
+
+def stored_results(out: Path, but: Collection[str] = ()) -> Iterator[Manifest]:
+    """The manifests of a lab's output folder, except in the `<campaign>/<run>` folders that are named."""
+    for path in sorted(out.glob(f"[!.]*/*/{MANIFEST}")):
+        if f"{path.parts[-3]}/{path.parts[-2]}" not in but:
+            manifest = stored_manifest(path.parent)
+            if manifest and (manifest.campaign, manifest.run) == path.parts[-3:-1]:
+                yield manifest
+
+
+def history_for(new: Manifest, folder: Path) -> list[dict[str, Any]]:
+    """The superseded results of a run, once `new` replaces what is in its folder."""
+    old = stored_manifest(folder)
+    if old is None or old.result_hash == new.result_hash:
+        return old.history if old else []
+    revision = {"folder": _archive_of(old), "result_hash": old.result_hash, "changes": changes(old, new)}
+    return [*old.history, revision | {name: old.summary[name] for name in ("status", "q_eff")}]
+
+
+def store_result(out: Path, label: str, manifest: Manifest, files: Mapping[str, bytes]) -> None:
+    """A first result appears in one rename. A later one is valid from the moment that its manifest lands.
+
+    Cut off at any point, this can be done again with the same end.
+    """
+    folder, files = out / label, {**files, MANIFEST: to_json(asdict(manifest))}
+    if not folder.exists():
+        _create(folder, files, out)
+        return
+    old = stored_manifest(folder)
+    _keep_superseded(folder, old, manifest, out)
+    replace_files(folder, files, old.outputs if old else {}, out)
+
+
+def replace_files(folder: Path, files: Mapping[str, bytes], earlier: Mapping[str, str], out: Path) -> None:
+    """Write `files`, of which the last lists the others. What only the `earlier` list has is out of date, and goes."""
+    remove_own(folder, {name: digest for name, digest in earlier.items() if name not in files})
+    write_files(folder, files, out / DRAFTS)
+
+
+def _create(folder: Path, files: Mapping[str, bytes], out: Path) -> None:
+    draft = out / DRAFTS / uuid.uuid4().hex
+    try:
+        write_files(draft, files)
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        draft.rename(folder)
+    except OSError as error:
+        shutil.rmtree(draft, ignore_errors=True)
+        raise OSError(error.errno, error.strerror, str(folder)) from error
+
+
+def _archive_of(old: Manifest) -> str:
+    return f"{HISTORY}/{len(old.history) + 1:03d}-{result_hash(old.outputs)[:12]}"
+
+
+def _keep_superseded(folder: Path, old: Manifest | None, new: Manifest, out: Path) -> None:
+    present = {name: (folder / name).read_bytes() for name in (*TABLES, MANIFEST) if (folder / name).is_file()}
+    digests = digests_of(present)
+    known = [new.outputs, old.outputs] if old else [new.outputs]
+    archives = [_archive_of(old)] if old and old.result_hash != new.result_hash else []
+    if any(all(digests[name] != outputs[name] for outputs in known) for name in TABLES if name in present):
+        archives.append(f"{HISTORY}/edited-{result_hash(digests)[:12]}")  # someone's work, though not dryout's
+    for archive in archives:
+        if not (folder / archive).exists():
+            _create(folder / archive, present, out)

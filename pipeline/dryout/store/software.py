@@ -1,0 +1,38 @@
+"""The versions of everything that can change a number."""
+
+import hashlib
+import sys
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import dryout
+
+SOURCE = "dryout source"
+_LIBRARIES = (
+    "CoolProp",
+    "npTDMS",
+    "numpy",
+    "pandas",
+    "pint",
+    "pyarrow",
+    "python-calamine",
+    "scipy",
+    "thermocouple-its90",
+    "tzdata",
+)
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Read from the packages' metadata, so that none of them is imported."""
+    own = {"dryout": dryout.__version__, SOURCE: _source_digest(), "python": "{}.{}".format(*sys.version_info)}
+    return own | {name: version(name) for name in _LIBRARIES}
+
+
+def _source_digest() -> str:
+    """Tells apart two copies that were installed from different commits under one version number."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(dryout.__file__).parent.rglob("*.py"), key=Path.as_posix):
+        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:12]

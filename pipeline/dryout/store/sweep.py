@@ -1,0 +1,180 @@
+"""One pass over a lab: reduce what changed, then combine. Where the work is done is the caller's choice."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import NoReturn
+
+from dryout.errors import UsageError
+from dryout.store.batch import Batch, RunStatus, status_of
+from dryout.store.contents import Contents, stored_contents
+from dryout.store.faults import Fault, patiently
+from dryout.store.files import data_digest, digests_of, to_json, write_files
+from dryout.store.jobs import Runner
+from dryout.store.lab import CONTENTS, INDEX, Lab, find_lab
+from dryout.store.ledger import Ledger, Stamp
+from dryout.store.results import DRAFTS, LEDGER, holding, replace_files, stored_results
+from dryout.store.runs import RIG_FILE, relative
+from dryout.store.software import versions
+
+
+@dataclass(frozen=True)
+class Request:
+    """The paths are absolute, since workers have working folders of their own."""
+
+    raw: Path
+    out: Path
+    report: bool = True
+    force: bool = False
+    quiet_for: float = 0.0
+    table: Path | None = None
+
+
+@dataclass(frozen=True)
+class Listing:
+    """What there is to combine."""
+
+    rig_files: dict[str, Path]
+    """By campaign."""
+    runs: Sequence[RunStatus]
+    points_files: Sequence[Path]
+    problems: Sequence[Fault]
+
+
+@dataclass(frozen=True)
+class Summary:
+    runs: Sequence[RunStatus]
+    problems: Sequence[Fault] = ()
+    """Those that concern no single run."""
+    ignored: Sequence[Path] = ()
+    changed: bool = True
+
+    @property
+    def faults(self) -> list[Fault]:
+        return list(dict.fromkeys([*(run.fault for run in self.runs if run.fault), *self.problems]))
+
+    @property
+    def exit_status(self) -> int:
+        return max((fault.exit_status for fault in self.faults), default=0)
+
+
+Combiner = Callable[[Request, Listing], tuple[dict[str, bytes], list[Fault]]]
+"""Makes the files that span runs, and says what could not be made."""
+
+
+class _WorkToDo(Exception):
+    pass
+
+
+def idle_summary(request: Request, on_wait: Callable[[], None]) -> Summary | None:
+    """The state of the lab if there is nothing to do, else None. Loads no numerical library."""
+
+    def refuse(*_: object) -> NoReturn:
+        raise _WorkToDo
+
+    with suppress(_WorkToDo):
+        return sweep(request, refuse, refuse, on_wait)
+    return None
+
+
+def sweep(request: Request, runner: Runner, combiner: Combiner, on_wait: Callable[[], None] = lambda: None) -> Summary:
+    out = request.out
+    if request.table and not request.table.is_file():
+        raise UsageError(f"--table {request.table}: there is no such file.")
+    lab = _find(request)  # first, so that a wrong call creates nothing
+    waited: list[None] = []
+    with holding(out, lambda: waited.append(on_wait())):
+        lab = _find(request) if waited else lab
+        ledger, earlier, complete = Ledger.read(out / LEDGER), stored_contents(out), False
+        try:
+            runs = Batch(out, runner, request.report, request.force, request.quiet_for, ledger).update(lab.campaigns)
+            listing = _listing(request, lab, runs)
+            contents = _combine(request, listing, combiner, earlier, ledger)
+            complete = True
+        finally:
+            if content := ledger.to_bytes(complete=complete):
+                with suppress(OSError):
+                    write_files(out, {LEDGER: content}, out / DRAFTS)
+    problems = [*listing.problems, *(Fault(*problem) for problem in contents.problems)]
+    return Summary(listing.runs, problems, lab.ignored, contents is not earlier or any(run.reduced for run in runs))
+
+
+def _find(request: Request) -> Lab:
+    lab = patiently(lambda: find_lab(request.raw, request.out))
+    if not lab.campaigns and not lab.problems:
+        if next(stored_results(request.out), None):
+            raise UsageError(
+                f"{request.raw} has no campaign now, but {request.out} holds results. They are left as they are. "
+                "If the raw folder is on a share, check that the share is mounted."
+            )
+        if not lab.points_files:
+            raise UsageError(
+                f"{request.raw} has no campaign: a folder with a {RIG_FILE} and logs. "
+                "`dryout init LOG` drafts a rig file, and `dryout example DIR` writes a whole lab."
+            )
+    return lab
+
+
+def _listing(request: Request, lab: Lab, runs: Sequence[RunStatus]) -> Listing:
+    rig_files = {str(campaign.name): campaign.rig_file for campaign in lab.campaigns}
+    gone = [
+        status_of(manifest.campaign, manifest.run, "raw files gone", manifest)
+        for manifest in stored_results(request.out, but={run.label for run in runs})
+    ]
+    problems = [*lab.problems, *_without_rig(lab, {run.campaign for run in gone})]
+    everything = sorted([*runs, *gone], key=lambda run: (run.campaign, run.name))
+    return Listing(rig_files, everything, lab.points_files, problems)
+
+
+def _without_rig(lab: Lab, campaigns: set[str | None]) -> Iterator[Fault]:
+    for folder in lab.unrigged:
+        if folder.name in campaigns:
+            yield Fault(
+                f"{folder} has lost its {RIG_FILE}, so its runs are out of the combined tables. Restore the file, "
+                "mount the share, or remove the folder.",
+                UsageError.exit_status,
+            )
+
+
+def _combine(
+    request: Request, listing: Listing, combiner: Combiner, earlier: Contents | None, ledger: Ledger
+) -> Contents:
+    """`earlier` itself, if it still holds."""
+    out, sources = request.out, [*listing.rig_files.values(), *listing.points_files]
+    inputs = {relative(path, request.raw): _digest(path, ledger) for path in sources}
+    table = _digest(request.table, ledger) if request.table else None
+    runs = [(run.label, run.state, run.version, run.fault and run.fault.message) for run in listing.runs]
+    key = data_digest([runs, inputs, table, [problem.message for problem in listing.problems], versions()])
+    if (
+        earlier
+        and earlier.key == key
+        and not request.force
+        and (INDEX in earlier.outputs or not request.report)
+        and ledger.matches({out / name: digest for name, digest in earlier.outputs.items()})
+    ):
+        return earlier
+    files, problems = combiner(request, listing)
+    contents = Contents(
+        key=key,
+        runs={run.label: run.state for run in listing.runs},
+        inputs=inputs,
+        look_up_table=table,
+        outputs=digests_of(files),
+        software=versions(),
+        problems=[(problem.message, problem.exit_status) for problem in problems],
+    )
+    if any(problem.passing for problem in problems):
+        contents = replace(contents, key="")  # matches nothing, so the next sweep tries again
+    files[CONTENTS] = to_json(asdict(contents))
+    patiently(lambda: replace_files(out, files, earlier.outputs if earlier else {}, out))
+    for name, digest in contents.outputs.items():
+        ledger.remember(out / name, Stamp.of(out / name), digest)
+    return contents
+
+
+def _digest(path: Path, ledger: Ledger) -> str:
+    try:
+        return ledger.digest(path)
+    except OSError:  # whoever reads it next will say so
+        return ""

@@ -1,0 +1,133 @@
+"""The work on one run: from its files to the bytes of its result."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, fields, replace
+from typing import Any
+
+from dryout.analysis import RunResult, analyse, measure_loss, point_description
+from dryout.errors import DataError, DryoutError, UsageError
+from dryout.fluids import get_fluid
+from dryout.ingest import read_run
+from dryout.reduce import LossFit, LossPoints, fit_heat_loss
+from dryout.rig import load_rig
+from dryout.store.faults import StillChanging, fault_of, patiently
+from dryout.store.files import digests_of, file_digest
+from dryout.store.jobs import Job, Outcome
+from dryout.store.ledger import Stamp
+from dryout.store.manifest import BUDGET, CHF, STEPS, Manifest, content_key, result_hash, value_changes
+from dryout.store.results import history_for
+from dryout.store.runs import Run, relative, run_at
+from dryout.store.software import SOURCE, versions
+from dryout.tables import to_csv
+from dryout.units import conversion
+
+
+def perform(job: Job) -> Outcome:
+    """Do a job. A failure comes back as data, since it concerns this run alone."""
+    theirs = {**job.software, SOURCE: versions()[SOURCE]}
+    if differences := "; ".join(value_changes("software", theirs, versions())):
+        error = UsageError(f"a worker has other versions ({differences}). Install the same everywhere and restart.")
+        return Outcome(replace(fault_of(error), passing=True))
+    try:
+        return patiently(lambda: _attempt(job))
+    except (OSError, MemoryError, StillChanging) as error:
+        return Outcome(fault_of(error))
+
+
+def fit_of(points: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """The heat-loss fit through the `loss_points` of several outcomes."""
+    return asdict(fit_heat_loss([LossPoints(**run) for run in points]))
+
+
+def _attempt(job: Job) -> Outcome:
+    run = run_at(job.path, job.rig_file)
+    before = _stamps(run)
+    settled = {name: stamp for name, stamp in before.items() if stamp.is_settled()}
+    try:
+        outcome = _work(job, run)
+    except (OSError, MemoryError):
+        raise
+    except Exception as error:
+        outcome = Outcome(fault_of(error), _digests(run, {}))
+    after = _stamps(run_at(job.path, job.rig_file))
+    if moved := sorted(name for name in before | after if before.get(name) != after.get(name)):
+        raise StillChanging(job.rig_file.parent / moved[0])
+    return replace(outcome, stamps=settled)
+
+
+def _stamps(run: Run) -> dict[str, Stamp]:
+    return {name: Stamp.of(path) for name, path in run.inputs().items()}
+
+
+def _digests(run: Run, known: Mapping[str, str]) -> dict[str, str]:
+    return {name: known.get(str(path)) or file_digest(path) for name, path in run.inputs().items()}
+
+
+def _work(job: Job, run: Run) -> Outcome:
+    rig, folder = load_rig(run.rig_file, run.run_file), run.rig_file.parent
+    try:
+        fluid = get_fluid(rig.fluid, folder)
+    except DryoutError as error:
+        raise UsageError(f"{run.rig_file}: {error}") from error
+    samples = read_run(list(run.logs), rig, folder)
+    inputs = _digests(run, samples.digests)
+    fit = LossFit(**{f.name: job.fit[f.name] for f in fields(LossFit)}) if job.fit else None
+    try:
+        if job.stage == "heat loss":
+            return Outcome(inputs=inputs, loss_points=asdict(measure_loss(samples, rig, fluid)))
+        result = analyse(run.name, samples, rig, fluid, fit)
+    except DataError as error:  # these stages know no files
+        raise DataError(f"{run.path}: {error}") from error
+    files = {STEPS: to_csv(result.steps), CHF: to_csv(result.chf), BUDGET: to_csv(result.budget)}
+    manifest = _manifest(job, run, result, inputs, digests_of(files))
+    manifest = replace(manifest, history=history_for(manifest, job.out / job.label))
+    if job.report:
+        from dryout.report.run import run_files
+        from dryout.report.views import Audit, Revision
+
+        history = [Revision(**entry | {"q_eff": entry["q_eff"] or math.nan}) for entry in manifest.history]
+        files |= run_files(result, Audit(manifest.result_hash, inputs, versions(), history, job.campaign), folder)
+    return Outcome(inputs=inputs, manifest=replace(manifest, outputs=digests_of(files)), files=files)
+
+
+def _manifest(job: Job, run: Run, result: RunResult, inputs: dict[str, str], tables: dict[str, str]) -> Manifest:
+    return Manifest(
+        run=run.name,
+        campaign=job.campaign,
+        source=relative(run.path, run.rig_file.parent),
+        rig_file=run.rig_file.name,
+        rig_folder=run.rig_file.parent.name,
+        result_hash=result_hash(tables),
+        summary=_summary(result),
+        key=content_key(job.label, inputs, versions(), job.fit["id"] if job.fit else None),
+        inputs=inputs,
+        outputs=tables,
+        software=versions(),
+        settings=result.rig.model_dump(mode="json"),
+        point=point_description(result.rig),
+        heat_loss_fit=job.fit,
+    )
+
+
+def _summary(result: RunResult) -> dict[str, Any]:
+    """Enough to list the run without loading pandas or pint."""
+    point, unit = result.point, result.rig.display.heat_flux
+    q_eff = float(f"{point['q_eff']:.10g}") if math.isfinite(point["q_eff"]) else None
+    value, bound = conversion("W/m^2", unit)([point["q_eff"], point["U_q_eff"]]).tolist()
+    if q_eff is None:
+        shown = ""
+    elif point["status"] == "reached" and bound > 0:
+        decimals = max(0, 1 - math.floor(math.log10(bound)))
+        shown = f"{value:.{decimals}f} ± {bound:.{decimals}f} {unit}"
+    else:
+        decimals = max(0, 3 - math.floor(math.log10(value)))
+        shown = f"{'' if point['status'] == 'reached' else '> '}{value:.{decimals}f} {unit}"
+    flags = point["flags"]
+    return {
+        "status": point["status"],
+        "q_eff": q_eff,
+        "flags": flags,
+        "shown": shown,
+        "synthetic": result.rig.synthetic,
+    }
