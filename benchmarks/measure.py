@@ -1,0 +1,66 @@
+"""Wall time and peak memory of a whole command."""
+
+import contextlib
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+
+import psutil
+
+_POLL_SECONDS = 0.05
+
+
+@dataclass(frozen=True)
+class Usage:
+    seconds: float
+    peak_mb: float
+    stdout: str
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One measured value, and the most that it may be."""
+
+    name: str
+    value: float
+    limit: float | None
+    unit: str
+    detail: str = ""
+
+    @property
+    def holds(self) -> bool:
+        return self.limit is None or self.value <= self.limit
+
+
+def run(command: list[object], env: dict[str, str] | None = None) -> Usage:
+    """Run a command that must succeed. Memory is the resident size of it and its children, polled."""
+    words = [str(word) for word in command]
+    with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as errors:
+        start, peak = time.perf_counter(), 0
+        process = psutil.Popen(words, stdout=out, stderr=errors, env=env)
+        while True:
+            peak = max(peak, _resident(process))
+            with contextlib.suppress(psutil.TimeoutExpired):
+                status = process.wait(_POLL_SECONDS)
+                break
+        seconds = time.perf_counter() - start
+        out.seek(0)
+        errors.seek(0)
+        if status:
+            sys.stderr.write(errors.read().decode(errors="replace"))
+            raise subprocess.CalledProcessError(status, words)
+        return Usage(seconds, peak / 1e6, out.read().decode(errors="replace"))
+
+
+def dryout(*words: object) -> Usage:
+    return run([sys.executable, "-m", "dryout", *words])
+
+
+def _resident(process: psutil.Process) -> int:
+    total = 0
+    with contextlib.suppress(psutil.Error):
+        for member in (process, *process.children(recursive=True)):
+            total += member.memory_info().rss
+    return total
