@@ -10,7 +10,7 @@ STATUSES = ("reached", "not_reached", "inconclusive")
 
 
 def _constant(ratio: pd.Series) -> pd.Series:
-    return ~((ratio / ratio.median() - 1).abs() > 1e-6)
+    return ~ratio.div(ratio.median()).sub(1).abs().gt(1e-6)
 
 
 class _Reduced(pa.DataFrameModel):

@@ -1,7 +1,8 @@
 """Heat loss: measured on single-phase steps, fitted across a campaign, and applied as the rig file chooses."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import SupportsFloat
 
 import numpy as np
 
@@ -90,8 +91,9 @@ def fit_heat_loss(runs: Sequence[LossPoints]) -> LossFit:
     return LossFit(intercept, slope, len(loss), shifts, tuple(map(_pair, scatter.T)))
 
 
-def _pair(values: Floats) -> tuple[float, float]:
-    return float(values[0]), float(values[1])
+def _pair(values: Iterable[SupportsFloat]) -> tuple[float, float]:
+    first, second = map(float, values)
+    return first, second
 
 
 def loss_inputs(

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import permutations
 
 import numpy as np
 import pandas as pd
+
+from dryout.arrays import Floats
 
 _DIFFERENT_FLOW = 1.05
 _SAME_INLET = 3.0  # K
@@ -30,24 +31,28 @@ def find_negative_slopes(runs: Mapping[str, pd.DataFrame]) -> list[NegativeSlope
 
     None if no two runs differ in flow alone at a common power, so that the campaign cannot tell.
     """
-    curves = {run: _curve(steps) for run, steps in runs.items()}
-    worst: dict[str, NegativeSlope] = {}
-    comparable = False
-    for (slower, slow), (faster, fast) in permutations([item for item in curves.items() if len(item[1])], 2):
-        # Interpolation gives NaN outside the faster run's powers, and NaN fails every comparison.
-        G, dP, T_in, P_out = (np.interp(slow[:, 0], fast[:, 0], column, np.nan, np.nan) for column in fast.T[1:])
-        alike = (_DIFFERENT_FLOW * slow[:, 1] < G) & (np.abs(T_in - slow[:, 3]) < _SAME_INLET)
-        alike &= np.abs(P_out / slow[:, 4] - 1) < _SAME_PRESSURE
-        comparable |= bool(alike.any())
-        ratio = np.where(alike, dP / slow[:, 2], np.inf)
-        at = int(np.argmin(ratio))
-        known = worst.get(slower)
-        if ratio[at] < (known.dP[1] / known.dP[0] if known else 1 - _CLEAR_FALL):
-            power, slow_G, slow_dP = slow[at, :3].tolist()
-            worst[slower] = NegativeSlope(slower, faster, power, (slow_G, float(G[at])), (slow_dP, float(dP[at])))
-    return list(worst.values()) if comparable else None
+    curves = {run: curve for run, steps in runs.items() if len(curve := _curve(steps))}
+    if not curves:
+        return None
+    owners = np.repeat(list(curves), [len(curve) for curve in curves.values()])
+    power, G, dP, T_in, P_out = np.concatenate(list(curves.values())).T
+    # For every step of every run: the run with more flow that has the least pressure drop at the same power.
+    rivals, rival_G, rival_dP = owners.copy(), G.copy(), np.full(len(power), np.inf)
+    for run, curve in curves.items():
+        # Interpolation gives NaN outside this run's powers, and NaN fails every comparison.
+        its_G, its_dP, its_T, its_P = (np.interp(power, curve[:, 0], c, np.nan, np.nan) for c in curve.T[1:])
+        alike = (np.abs(its_T - T_in) < _SAME_INLET) & (np.abs(its_P / P_out - 1) < _SAME_PRESSURE) & (owners != run)
+        lower = alike & (its_G > _DIFFERENT_FLOW * G) & (its_dP < rival_dP)
+        rivals[lower], rival_G[lower], rival_dP[lower] = run, its_G[lower], its_dP[lower]
+    if np.isinf(rival_dP).all():
+        return None
+    ratio = pd.Series(rival_dP / dP)
+    return [
+        NegativeSlope(str(owners[at]), str(rivals[at]), power[at], (G[at], rival_G[at]), (dP[at], rival_dP[at]))
+        for at in ratio[ratio < 1 - _CLEAR_FALL].groupby(owners[ratio < 1 - _CLEAR_FALL]).idxmin()
+    ]
 
 
-def _curve(steps: pd.DataFrame) -> np.ndarray:
+def _curve(steps: pd.DataFrame) -> Floats:
     usable = steps[steps["steady"] & ~steps["excluded"] & (steps["dP"] > 0)]
     return usable[["power", "G", "dP", "T_in", "P_out"]].dropna().sort_values("power").to_numpy(dtype=float)

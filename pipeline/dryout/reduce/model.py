@@ -173,18 +173,14 @@ def _local_values(state: _State) -> None:
         results[f"x_local_{name}"] = equations.quality(enthalpy, local.h_f, local.h_fg)
         results[f"T_fluid_{name}"] = T_fluid
         if isinstance(geometry, HeatSink):
-            floor = (geometry.heated_sides - 2) * geometry.channel_width
-            sizes = (
-                geometry.cell_width,
-                floor,
-                geometry.channel_height,
-                geometry.cell_width - geometry.channel_width,
-            )
             results[f"h_{name}"], results[f"eta_{name}"] = boiling.finned_coefficient(
                 results["q_eff"],
                 superheat,
-                *(quantity(size, "m") for size in sizes),
-                quantity(geometry.conductivity, "W/(m*K)"),
+                cell_width=quantity(geometry.cell_width, "m"),
+                floor=quantity((geometry.heated_sides - 2) * geometry.channel_width, "m"),
+                fin_height=quantity(geometry.channel_height, "m"),
+                fin_thickness=quantity(geometry.cell_width - geometry.channel_width, "m"),
+                conductivity=quantity(geometry.conductivity, "W/(m*K)"),
             )
         else:
             results[f"h_{name}"] = results["q_p"] / superheat

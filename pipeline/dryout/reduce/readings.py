@@ -1,6 +1,6 @@
 """The inputs of the measurement model, and the sources of error in them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -53,7 +53,7 @@ def sensor_sources(samples: Samples, rig: Rig, steps: Sequence[Step], means: Inp
             yield Source(name, "scatter", {key: np.array(scatter)})
 
 
-def _effect_on_power(name: str, bound: Floats, means: Inputs) -> Mapping[Key, Floats]:
+def _effect_on_power(name: str, bound: Floats, means: Inputs) -> dict[Key, Floats]:
     """Power is V I or V^2 / R reading by reading, so an error in one of those scales its mean."""
     exponents = {"voltage": 1 if ("reading", "current") in means else 2, "current": 1, "resistance": -1}
     if name not in exponents:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
+from matplotlib.artist import Artist
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
@@ -12,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from dryout.report.curves import curve_of, stable_steps
-from dryout.report.figures import HALF_PAGE, Q_EFF, legend_of, series_style
+from dryout.report.figures import HALF_PAGE, Q_EFF, add_legend, series_style
 from dryout.report.numbers import Display, significant
 from dryout.report.style import BLACK, BLUE, GREY
 
@@ -26,7 +27,8 @@ def chf_against_mass_flux(points: pd.DataFrame, display: Display) -> Figure | No
     if points.empty:
         return None
     figure = Figure(figsize=HALF_PAGE)
-    axes, entries = figure.subplots(), []
+    axes = figure.subplots()
+    entries: list[tuple[str, Artist]] = []
     for index, (_, group) in enumerate(points.groupby(_inlet_groups(points["T_in"]))):
         style = series_style(index)
         G, q_eff = display.values("G", group["G"]), display.values("q_eff", group["q_eff"])
@@ -35,10 +37,10 @@ def chf_against_mass_flux(points: pd.DataFrame, display: Display) -> Figure | No
         axes.vlines(G, q_eff, display.values("q_eff", group["q_eff_next"]), style["color"], lw=4, alpha=0.3)
         low, high = (f"{value:.0f}" for value in display.values("T_in", group["T_in"].iloc[[0, -1]]))
         label = f"inlet {low if low == high else f'{low} to {high}'} {display.unit('T_in')}"
-        entries.append((label, *axes.plot(G, q_eff, ls="", **style, ms=3.5)))
-    entries.append(("up to the next step", *axes.plot([], [], color=GREY, lw=4, alpha=0.4)))
+        entries.append((label, axes.plot(G, q_eff, ls="", **style, ms=3.5)[0]))
+    entries.append(("to the next step", axes.plot([], [], color=GREY, lw=4, alpha=0.4)[0]))
     axes.set(xlabel=display.label("Mass flux", "G"), ylabel=display.label(f"CHF, {Q_EFF}", "q_eff"))
-    axes.legend(**legend_of(entries), loc="best")
+    add_legend(figure, entries)
     return figure
 
 
@@ -75,7 +77,7 @@ def overlaid_boiling_curves(
     axes.add_collection(LineCollection(lines, colors=colours.to_rgba(fluxes), linewidths=0.9))
     if ends := [steps[steps["step"] == reached[run]] for run, steps in curves.items() if run in reached]:
         marks = axes.plot(*curve_of(pd.concat(ends), thermocouple, display), "o", color=BLACK, mfc="white", ms=3.5)
-        axes.legend(**legend_of([("CHF", marks[0])]), loc="upper left")
+        add_legend(figure, [("CHF", marks[0])])
     axes.autoscale()
     axes.set(xlabel=display.label("Wall less inlet temperature", "T_in", difference=True))
     axes.set(ylabel=display.label(Q_EFF, "q_eff"), ylim=(0, None))
@@ -92,12 +94,12 @@ def heat_loss(steps: pd.DataFrame, line: tuple[float, float] | None, display: Di
     above = display.values("T_in", steps["wall_above_ambient"], difference=True)
     loss, error = (display.values("power", steps[name]) for name in ("loss_measured", "U_loss_measured"))
     axes.errorbar(above, loss, error, ls="", color=BLUE, lw=0.6, alpha=0.35)
-    entries = [("single-phase steps", *axes.plot(above, loss, "o", color=BLUE, ms=3))]
+    entries = [("single-phase steps", axes.plot(above, loss, "o", color=BLUE, ms=3)[0])]
     if line is not None:
         ends = steps["wall_above_ambient"].agg(["min", "max"]).to_numpy()
         x, y = display.values("T_in", ends, difference=True), display.values("power", line[0] + line[1] * ends)
-        entries.append((f"fit, {significant(line[1], 3)} W/K", *axes.plot(x, y, color=BLACK)))
+        entries.append((f"fit, {significant(line[1], 3)} W/K", axes.plot(x, y, color=BLACK)[0]))
     axes.set(xlabel=display.label("Mean wall less ambient temperature", "T_in", difference=True))
     axes.set(ylabel=display.label("Heat loss", "power"))
-    axes.legend(**legend_of(entries), loc="upper left")
+    add_legend(figure, entries)
     return figure

@@ -1,7 +1,7 @@
 """What the figures of runs and campaigns share."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,6 +12,8 @@ from dryout.report.style import COLOURS, GREY, MARKERS, render
 
 HALF_PAGE = (4.6, 3.4)
 Q_EFF = "q″eff"
+_CHARACTERS_PER_INCH = 16
+_LEGEND_ROW = 0.2  # inches
 
 
 def series_style(index: int) -> dict[str, Any]:
@@ -22,6 +24,16 @@ def legend_of(entries: Iterable[tuple[str, Artist]]) -> dict[str, Any]:
     """Arguments of a legend that shows every name, even one that starts with an underscore."""
     pairs = list(entries)
     return {"handles": [handle for _, handle in pairs], "labels": [drawable(label) for label, _ in pairs]}
+
+
+def add_legend(figure: Figure, entries: Sequence[tuple[str, Artist]]) -> None:
+    """Under the axes, where it can hide no data, in as many columns as fit."""
+    legend = legend_of(entries)
+    widest = max(map(len, legend["labels"])) + 7
+    columns = max(int(_CHARACTERS_PER_INCH * figure.get_figwidth() / widest), 1)
+    rows = -(-len(entries) // columns)
+    figure.set_figheight(figure.get_figheight() + _LEGEND_ROW * rows)
+    figure.legend(**legend, loc="outside lower center", ncols=-(-len(entries) // rows), columnspacing=1.2)
 
 
 def drawable(text: str) -> str:

@@ -24,7 +24,6 @@ def _environment() -> jinja2.Environment:
         loader=jinja2.PackageLoader("dryout.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.filters["embedded"] = _embedded

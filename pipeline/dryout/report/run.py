@@ -7,6 +7,7 @@ from dryout.analysis.decisions import describe
 from dryout.analysis.flags import DECIDED
 from dryout.analysis.tables import bears_on_verdict, limiting_source
 from dryout.fluids import get_fluid
+from dryout.reduce.flags import ONSET_OF_BOILING, UNSTEADY
 from dryout.report import curves, traces, worked
 from dryout.report.comparison import against_run
 from dryout.report.figures import Gallery
@@ -15,6 +16,9 @@ from dryout.report.listing import STATUS_WORDS, holds
 from dryout.report.numbers import Display, significant
 from dryout.report.style import styled
 from dryout.report.views import Audit
+
+# The table of steps says these well enough.
+_IN_THE_STEPS = (ONSET_OF_BOILING, UNSTEADY)
 
 
 def run_files(result: RunResult, audit: Audit, fluid_folder: Path) -> dict[str, bytes]:
@@ -45,7 +49,7 @@ def run_files(result: RunResult, audit: Audit, fluid_folder: Path) -> dict[str, 
         status_words=STATUS_WORDS,
         warnings=decisive,
         left_out=[f for f in found if f in result.samples.findings],
-        remarks=[f for f in found if f not in decisive and f not in result.samples.findings],
+        remarks=[f for f in found if f not in (*decisive, *result.samples.findings) and f.flag not in _IN_THE_STEPS],
         decisions=[(decision, describe(decision)) for decision in result.rig.decision],
         signed=result.rig.sign_off and holds(result.rig.sign_off, audit.result_hash),
         steps=result.steps.to_dict("records"),

@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from dryout.analysis import RunResult
 from dryout.arrays import Floats
 from dryout.ingest import Trace
-from dryout.report.figures import legend_of
+from dryout.report.figures import add_legend, legend_of
 from dryout.report.numbers import Display
 from dryout.report.style import BLACK, COLOURS, GREEN, SKY, VERMILION
 from dryout.steps.series import interval
@@ -106,14 +106,17 @@ def _stacked(
         for index, (name, trace) in enumerate(panel.traces.items()):
             time, value = decimated(trace.between(*span))
             colour = COLOURS[index % len(COLOURS)] if len(panel.traces) > 1 else BLACK
-            lines.append((name, *axes.plot(time, display.values(panel.column, value * panel.scale), c=colour, lw=0.7)))
+            lines.append(
+                (name, axes.plot(time, display.values(panel.column, value * panel.scale), c=colour, lw=0.7)[0])
+            )
         marks = _mark_steps(axes, result)
         axes.set_ylabel(display.label(panel.title, panel.column).replace(" [", "\n["))
         axes.grid(axis="x", visible=False)
         if len(lines) > 1:
             axes.legend(**legend_of(lines), loc="upper left", bbox_to_anchor=(1, 1), ncols=1 + len(lines) // 10)
     _number_steps(grid[0, 0], result, span)
-    figure.legend(**legend_of(marks.items()), loc="outside lower center", ncols=4)
+    if marks:
+        add_legend(figure, list(marks.items()))
     grid[-1, 0].set(xlabel="Time from the first sample [s]", xlim=span)
     figure.align_ylabels()
     return figure

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import SupportsFloat
 
 import pandas as pd
 
@@ -29,7 +30,7 @@ class Line:
     result: str
 
 
-def _si(value: float, unit: str = "") -> str:
+def _si(value: SupportsFloat, unit: str = "") -> str:
     return f"{significant(float(value), 6)} {unit_symbol(unit)}".strip()
 
 

@@ -59,15 +59,15 @@ def heat_sink_runs() -> Iterator[tuple[str, Scenario]]:
             G=G,
             T_in=T_in + ICE_POINT,
             P_out=point["P_out [bar]"] * 1e5,
-            dP=(point["P_in [bar]"] - point["P_out [bar]"]) * 1e5 * 1.04,
+            dP=(point["P_in [bar]"] - point["P_out [bar]"]) * 1e5 * 1.025,
             excursion=Excursion(delay=random.uniform(10, 70), exponent=random.uniform(1, 2)),
             backflow=(2.0, 6.0, 12.0, 17.0),
-            loss_conductance=0.03,
+            loss_conductance=0.02,
             seed=seed,
         )
         yield f"g{G:03.0f}_t{round(T_in, -1):.0f}", scenario
-    short = {"powers": scenario.powers[:8], "durations": scenario.durations[:8], "dP": 0.7 * scenario.dP}
-    yield "no_chf", replace(scenario, **short, excursion=None, backflow=(), superheat=17.0, seed=seed + 1)  # type: ignore[arg-type]
+    short = replace(scenario, powers=scenario.powers[:8], durations=scenario.durations[:8], dP=0.81 * scenario.dP)
+    yield "no_chf", replace(short, excursion=None, backflow=(), superheat=17.0, seed=seed + 1)
 
 
 def microtube_runs() -> Iterator[tuple[str, Scenario]]:

@@ -160,7 +160,7 @@ class _Model:
         self.h_liquid = nusselt * self.outlet.k_f / diameter
 
     def pressure_drop(self, power: Floats) -> Floats:
-        return self.scenario.dP * (0.15 + 0.85 * (np.abs(power) / max(self.scenario.powers)) ** 1.5)
+        return np.asarray(self.scenario.dP * (0.15 + 0.85 * np.abs(power) / max(self.scenario.powers)))
 
     def bulk(self, heat: Floats, along: float) -> Floats:
         temperatures = np.linspace(self.scenario.T_in, self.outlet.T_sat - 1e-6, 30)

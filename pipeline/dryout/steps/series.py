@@ -48,7 +48,7 @@ def trailing_mean(time: Floats, value: Floats, width: float) -> Floats:
     """The mean of each entry and those of the `width` seconds before it."""
     sums = np.concatenate([[0.0], np.cumsum(value)])
     ends, starts = np.arange(1, len(time) + 1), np.searchsorted(time, time - width * (1 + 1e-6))
-    return (sums[ends] - sums[starts]) / (ends - starts)
+    return np.asarray((sums[ends] - sums[starts]) / (ends - starts))
 
 
 def lagged(time: Floats, value: Floats, time_constant: float) -> Floats:

@@ -12,7 +12,7 @@ from dryout.steps.stages import Stage
 _MOST_ENTRIES = 400
 _LONGEST_TAIL, _SHORTEST_TAIL = 0.4, 0.2
 # The end of a plateau may hold the first turn of the knob.
-_END_MARGIN = 0.05
+_LEAST_MARGIN, _MOST_MARGIN = 0.05, 0.1
 _SETTLED_AFTER = 5.0  # time constants
 _SHORTEST_STEADY = 2.5  # time constants
 _DRIFT_SIGMAS = 3.5
@@ -33,12 +33,14 @@ class Signals:
     coolant: float
     """The usual inlet temperature."""
     time_constant: float | None
+    knob_time: float
+    """How long the operator takes to change the power."""
 
 
 def settled_tail(stage: Stage, signals: Signals, settings: SteadySettings) -> tuple[float, float, bool]:
     """The window to average, and whether the step is steady. If it is not, the window holds its last values."""
-    steady = _is_steady(stage, signals, settings)
-    end = stage.end - _END_MARGIN * stage.duration
+    end = stage.end - min(max(signals.knob_time, _LEAST_MARGIN * stage.duration), _MOST_MARGIN * stage.duration)
+    steady = _is_steady(stage, end, signals, settings)
     if settings.window is not None:
         return max(stage.begin, end - settings.window), end, steady
     settling = _SETTLED_AFTER * (signals.time_constant or 0.0)
@@ -56,10 +58,9 @@ def _is_flat(signals: Signals, start: float, end: float) -> bool:
     return walls and not any(_drifts(t, start, end, 0.02 * abs(t.between(start, end).mean())) for t in signals.loop)
 
 
-def _is_steady(stage: Stage, signals: Signals, settings: SteadySettings) -> bool:
+def _is_steady(stage: Stage, end: float, signals: Signals, settings: SteadySettings) -> bool:
     if stage.duration <= _SHORTEST_STEADY * (signals.time_constant or 0.0):
         return False
-    end = stage.end - _END_MARGIN * stage.duration
 
     def keeps_drifting(trace: Trace, allowed: float) -> bool:
         # Part of a slow oscillation looks like a drift in the last third, but not in a longer stretch.

@@ -74,6 +74,13 @@ def typical_duration(stages: list[Stage]) -> float:
     return float(durations[np.searchsorted(np.cumsum(durations), durations.sum() / 2)])
 
 
+def knob_time(stages: list[Stage], power: Series) -> float:
+    """The longest turn of the knob between two stages. Large steps show it whole; small ones hide its start."""
+    sampling = interval(power.time)
+    gaps = [after.begin - before.end - sampling for before, after in pairwise(stages)]
+    return max((gap for gap in gaps if gap <= _KNOB_SECONDS), default=0.0)
+
+
 def _piece(time: np.ndarray, power: np.ndarray) -> _Piece:
     change = trend(time, power).change
     return _Piece(float(time[0]), float(time[-1]), float(power.mean()), count=len(time), change=change)

@@ -10,7 +10,7 @@ from dryout.rig import Rig
 from dryout.steps.response import time_constant
 from dryout.steps.series import Series, interval
 from dryout.steps.settling import Signals, settled_tail
-from dryout.steps.stages import Stage, find_stages
+from dryout.steps.stages import Stage, find_stages, knob_time
 
 # The share of the power that may go into warming the block while a ramp still counts as steady.
 SLOW_RAMP = 0.02
@@ -83,7 +83,7 @@ def find_steps(samples: Samples, rig: Rig) -> Timeline:
     walls = list(live_walls(samples, rig).values())
     lag = time_constant(walls, stages, power)
     loop = [samples.traces["flow"], samples.traces["P_out"]]
-    signals = Signals(walls, loop, coolant_temperature(samples, rig), lag)
+    signals = Signals(walls, loop, coolant_temperature(samples, rig), lag, knob_time(stages, power))
     steps: list[Step] = []
     for stage in stages:
         if stage.is_ramp:
