@@ -17,17 +17,22 @@ _PUBLIC = (
     "Limit",
     "Points",
     "Range",
+    "ReducedRun",
     "catalogue",
     "fit_correlation",
     "predict_chf",
     "quantity",
     "read_points",
+    "reduce_run",
     "score_correlations",
+    "sizing",
 )
 __all__ = list(_PUBLIC)
 
 
 def __getattr__(name: str) -> object:
+    if name == "sizing":
+        return import_module("dryout.sizing")
     if name not in _PUBLIC:
         raise AttributeError(f"module 'dryout' has no attribute '{name}'")
     return getattr(import_module("dryout.api"), name)

@@ -1,16 +1,24 @@
 """dryout from Python. Everything here is also an attribute of the `dryout` package."""
 
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar, cast
 
 import pandas as pd
 
+from dryout import sizing
+from dryout.analysis import analyse, measure_loss
 from dryout.benchmark import Benchmark, Points, evaluate, points_from_frame, read_points
 from dryout.benchmark.fitting import Fit, fit
 from dryout.benchmark.planning import Plan
 from dryout.correlations import Conditions, Constants, Correlation, Limit, Method, Range, assemble, catalogue, select
-from dryout.errors import DryoutError
+from dryout.errors import DataError, DryoutError, UsageError
+from dryout.fluids import Fluid, get_fluid
+from dryout.ingest import Samples, read_run
+from dryout.reduce import fit_heat_loss
+from dryout.rig import Rig, load_rig
+from dryout.store.runs import RIG_FILE, Run, absolute, run_at
 from dryout.units import Quantity, quantity
 
 __all__ = [
@@ -23,16 +31,71 @@ __all__ = [
     "Limit",
     "Points",
     "Range",
+    "ReducedRun",
     "catalogue",
     "fit_correlation",
     "predict_chf",
     "quantity",
     "read_points",
+    "reduce_run",
     "score_correlations",
+    "sizing",
 ]
 
 PointsLike: TypeAlias = Points | pd.DataFrame | Path | str
 Value: TypeAlias = "Quantity | str | None"
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class ReducedRun:
+    """The tables of `dryout reduce`, in SI under plain column names."""
+
+    steps: pd.DataFrame
+    chf: pd.DataFrame
+    """One row. Unless its `status` is "reached", its values are a lower bound."""
+    budget: pd.DataFrame
+    findings: pd.DataFrame
+    """What the checks found: `flag`, `severity` and `message`."""
+
+
+def reduce_run(
+    run: Path | str, rig: Path | str | None = None, *, heat_loss_runs: Iterable[Path | str] = ()
+) -> ReducedRun:
+    """Reduce a log, or a folder with one run's logs, and write nothing. `<run>.toml` beside it applies.
+
+    `rig` is by default the rig.toml beside the run. If it fits the heat loss, name the runs to fit it to.
+    """
+    rig_file = absolute(Path(rig) if rig else Path(run).parent / RIG_FILE)
+    found = _run_at(run, rig_file)
+    others = [_run_at(path, rig_file) for path in _several(heat_loss_runs)]
+    samples, settings, fluid = _read(found)
+    if found.fits_heat_loss != bool(others):
+        raise UsageError(
+            f'{rig_file}: heat_loss_runs and heat_loss.method = "fit" go together. '
+            "`dryout process` fits the loss to all the runs of the campaign."
+        )
+    losses = [measure_loss(*_read(other)) for other in dict.fromkeys(others)]
+    try:
+        result = analyse(found.name, samples, settings, fluid, fit_heat_loss(losses) if losses else None)
+    except DataError as error:
+        raise DataError(f"{found.path}: {error}") from error
+    findings = [(finding.flag.name, finding.flag.severity, finding.message) for finding in result.findings]
+    return ReducedRun(
+        result.steps, result.chf, result.budget, pd.DataFrame(findings, columns=["flag", "severity", "message"])
+    )
+
+
+def _run_at(path: Path | str, rig_file: Path) -> Run:
+    if not Path(path).exists():
+        raise UsageError(f"{path}: there is no such file or folder.")
+    return run_at(absolute(Path(path)), rig_file)
+
+
+def _read(run: Run) -> tuple[Samples, Rig, Fluid]:
+    rig, folder = load_rig(run.rig_file, run.run_file), run.rig_file.parent
+    fluid = get_fluid(rig.fluid, folder)
+    return read_run(list(run.logs), rig, folder), rig, fluid
 
 
 def _points(points: PointsLike) -> Points:
@@ -41,11 +104,13 @@ def _points(points: PointsLike) -> Points:
     return points_from_frame(points) if isinstance(points, pd.DataFrame) else read_points(points)
 
 
-def _names(names: Iterable[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
+def _several(items: Iterable[Item]) -> list[Item]:
+    """One item, given where several may be, is taken as a list of one."""
+    return [cast(Item, items)] if isinstance(items, str | Path | Correlation) else list(items)
 
 
 def predict_chf(
+    conditions: pd.DataFrame | None = None,
     *,
     fluid: str | None = None,
     rig: Path | str | None = None,
@@ -69,6 +134,7 @@ def predict_chf(
     """CHF by each correlation at planned conditions, as `dryout predict` gives it. The result is in SI.
 
     A value is a pint quantity or a text like "1.13 bar". Arrays are broadcast, and `point` counts them from 1.
+    Or give `conditions` alone: a points table that needs no `q_p`.
     """
     values = {
         "diameter": diameter,
@@ -85,8 +151,13 @@ def predict_chf(
     }
     given = {name: value for name, value in values.items() if value is not None}
     counts = {name: n for name, n in (("channels", channels), ("heated_sides", heated_sides)) if n is not None}
-    plan = Plan.of(fluid, given, counts, Path(rig) if rig else None)
-    return plan.forecast(assemble(table, extra, _names(only)))
+    if conditions is None:
+        plan = Plan.of(fluid, given, counts, Path(rig) if rig else None)
+    elif fluid or rig or given or counts:
+        raise UsageError("give the conditions either as a DataFrame or as keywords, not both.")
+    else:
+        plan = Plan.of_table(conditions)
+    return plan.forecast(assemble(table, _several(extra), _several(only)))
 
 
 def score_correlations(
@@ -101,7 +172,7 @@ def score_correlations(
 
     `table` is Groeneveld's look-up table. `extra` adds correlations, or the files of fits.
     """
-    return evaluate(_points(points), assemble(table, extra, _names(only)), drop=_names(drop))
+    return evaluate(_points(points), assemble(table, _several(extra), _several(only)), drop=_several(drop))
 
 
 def fit_correlation(
@@ -119,9 +190,9 @@ def fit_correlation(
     return fit(
         _points(points),
         select(catalogue(table), [form])[0] if isinstance(form, str) else form,
-        constants=_names(constants),
+        constants=_several(constants),
         method=method,
         test=None if test is None else _points(test),
         name=name,
-        drop=_names(drop),
+        drop=_several(drop),
     )

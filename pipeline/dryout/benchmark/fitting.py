@@ -42,9 +42,13 @@ class Fit:
     def warnings(self) -> tuple[str, ...]:
         return self.saved.warnings
 
+    def to_toml(self) -> str:
+        """The text of `fit.toml`."""
+        return self.saved.to_toml()
+
     def files(self) -> dict[str, bytes]:
         return {
-            "fit.toml": self.saved.to_toml(),
+            "fit.toml": self.to_toml().encode(),
             "fit_constants.csv": to_csv(self.constants),
             "fit_scores.csv": to_csv(self.scores),
             "fit_points.csv": to_csv(self.screened.table, self.screened.kept.units),

@@ -12,7 +12,7 @@ from dryout.arrays import Floats
 from dryout.benchmark.evaluation import prediction_table
 from dryout.benchmark.points import Points, points_from_frame
 from dryout.benchmark.states import conditions_of, inlet_above_saturation
-from dryout.correlations import Conditions, Correlation, by_name
+from dryout.correlations import ROUND, Conditions, Correlation, by_name
 from dryout.errors import DataError, UnitError, UsageError
 from dryout.fluids import get_fluid
 from dryout.rig import Rig, load_rig
@@ -70,6 +70,18 @@ class Plan:
         whose = "all the channels take up" if known else f"one channel takes up; {spelled('channels')} gives the total"
         area = np.broadcast_arrays(area, *map(np.asarray, values.values()))[0].ravel()
         return cls(points, s, 4 * area * s.Z * values.get("channels", 1), f"the heat that {whose}")
+
+    @classmethod
+    def of_table(cls, frame: pd.DataFrame) -> "Plan":
+        """From a points table that has no CHF yet."""
+        points = points_from_frame(frame, planned=True)
+        if np.isnan(np.fmax(points.column("T_in"), points.column("dh_sub"))).any():
+            raise UsageError("a planned condition needs T_in or dh_sub. Without a CHF, x_out does not give the inlet.")
+        s = conditions_of(points)
+        _check_possible(points, s, str)
+        rectangle = points.column("channel_width") * points.column("channel_height")
+        area = np.where(s.shape == ROUND, np.pi * s.d**2 / 4, rectangle)
+        return cls(points, s, 4 * area * s.Z * np.nan_to_num(s.channels, nan=1), "the heat that the channels take up")
 
     def forecast(self, correlations: Sequence[Correlation]) -> pd.DataFrame:
         """A row for each point and correlation: those in range first, and within each group by rising CHF."""

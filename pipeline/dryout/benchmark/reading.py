@@ -43,20 +43,17 @@ def read_points(
     *paths: Path | str,
     columns: Mapping[str, str] | None = None,
     values: Mapping[str, str] | None = None,
-    folder: Path | None = None,
 ) -> Points:
     """The points of one or more files, in order.
 
     `columns` maps a name to `column` or `column:unit`, in each file that has that column. `values` gives a
     constant such as `"0.1 m"` to each file that lacks the name; if none lacks it, it replaces the column.
-    A saturation table named in a file is sought in `folder`, by default the file's own.
+    A saturation table named in a file is sought in that file's folder.
     """
-    return join_points(read_each([Path(path) for path in paths], columns or {}, values or {}, folder))
+    return join_points(read_each([Path(path) for path in paths], columns or {}, values or {}))
 
 
-def read_each(
-    files: Sequence[Path], columns: Mapping[str, str], values: Mapping[str, str], folder: Path | None = None
-) -> list[Points]:
+def read_each(files: Sequence[Path], columns: Mapping[str, str], values: Mapping[str, str]) -> list[Points]:
     """As `read_points`, with each file's points apart."""
     columns, values = _under_known_names(columns), _under_known_names(values)
     if not files:
@@ -74,7 +71,7 @@ def read_each(
     for path, table, found in zip(files, tables, located, strict=True):
         constants = {name: value for name, value in values.items() if name in replacing or name not in found}
         kept = {name: column for name, column in found.items() if name not in constants}
-        parts.append(_points(path, table, kept, constants, folder or path.parent))
+        parts.append(_points(path, table, kept, constants))
     return parts
 
 
@@ -110,7 +107,7 @@ def _locate(table: Table, columns: Mapping[str, str]) -> Located:
     return {name: (i, "") for name, i in found.items() if i is not None and i not in taken} | mapped
 
 
-def _points(path: Path, table: Table, located: Located, constants: Mapping[str, str], folder: Path) -> Points:
+def _points(path: Path, table: Table, located: Located, constants: Mapping[str, str]) -> Points:
     def place(row: int) -> str:
         return f"{path}, {table.sheet.counted_in} {table.lines[row]}"
 
@@ -142,7 +139,7 @@ def _points(path: Path, table: Table, located: Located, constants: Mapping[str, 
         while name in units or name in others or name in _KNOWN:
             name += "_input"
         others[name], units[name] = in_si(name, _passed_through(table, index), table.units[index] or "")
-    return checked_points(pd.concat([frame, pd.DataFrame(others)], axis=1), units, folder, place)
+    return checked_points(pd.concat([frame, pd.DataFrame(others)], axis=1), units, path.parent, place)
 
 
 def _texts(table: Table, index: int) -> pd.Series:

@@ -42,6 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
     (form,) = select(forms, [arguments.form])
     if arguments.name in by_name(forms):
         raise UsageError(f"--name: '{arguments.name}' is a built-in correlation. Choose another name.")
+    scoring.warn_of_doubts(form)
     points, *test = scoring.given_points(arguments, arguments.points, arguments.test)
     result = fit(
         points,

@@ -76,7 +76,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _print(table: "pd.DataFrame", state: dict[str, Any], power_is: str) -> None:
     from dryout.units import ICE_POINT
 
-    fluid = "".join(c if c.isprintable() else "?" for c in state["fluid"])
+    fluid = scoring.printable(state["fluid"])
     print(
         f"{fluid} at {state['P_out'] / 1e5:.4g} bar (saturation {state['T_sat'] - ICE_POINT:.1f} degC), "
         f"G {state['G']:.5g} kg/m2s, inlet subcooling {state['dh_sub'] / 1e3:.4g} kJ/kg,\n"

@@ -60,7 +60,15 @@ def add_correlation_arguments(parser: argparse.ArgumentParser, *, choosing: bool
 def chosen_correlations(arguments: argparse.Namespace) -> "list[Correlation]":
     from dryout.correlations import assemble
 
-    return assemble(arguments.table, arguments.fit, arguments.only)
+    correlations = assemble(arguments.table, arguments.fit, arguments.only)
+    for correlation in correlations:
+        warn_of_doubts(correlation)
+    return correlations
+
+
+def warn_of_doubts(correlation: "Correlation") -> None:
+    for warning in correlation.warnings:
+        warn(f"{correlation.name}: {warning}")
 
 
 def given_points(arguments: argparse.Namespace, *groups: Sequence[Path]) -> "list[Points]":
@@ -90,7 +98,12 @@ def write_results(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Pat
 
 
 def warn(message: str) -> None:
-    print(f"dryout: {message}", file=sys.stderr)
+    print(f"dryout: {printable(message)}", file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """Without the control characters by which a file's text could steer the terminal."""
+    return "".join(character if character.isprintable() else "?" for character in text)
 
 
 def warn_of_flags(screened: "Screened") -> None:
@@ -111,7 +124,7 @@ def number(value: float, style: str = ".1f") -> str:
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], alignment: str) -> None:
     """`alignment` has one of < and > for each column."""
-    lines = [list(headers), *([str(cell) for cell in row] for row in rows)]
+    lines = [list(headers), *([printable(str(cell)) for cell in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         cells = (f"{cell:{side}{width}}" for cell, side, width in zip(line, alignment, widths, strict=True))

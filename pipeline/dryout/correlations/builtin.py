@@ -42,12 +42,12 @@ def assemble(
     table: Path | str | None = None, extra: Sequence[Correlation | Path | str] = (), only: Sequence[str] = ()
 ) -> list[Correlation]:
     """The built-in correlations, or `only` those named, and then each `extra` one or file of a refit."""
-    built_in, added = catalogue(table), []
+    built_in, added = catalogue(table), list[Correlation]()
     for item in extra:
         if not isinstance(item, Correlation):
             from dryout.correlations.refits import read_refit
 
-            item = read_refit(Path(item), lambda name: select(built_in, [name])[0])
+            item = read_refit(Path(item), lambda name: select([*built_in, *added], [name])[0])
         added.append(item)
     everything = [*built_in, *added]
     return select(everything, [*only, *(c.name for c in added)] if only else [c.name for c in everything])

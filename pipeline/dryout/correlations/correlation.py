@@ -10,7 +10,7 @@ import numpy as np
 
 from dryout.arrays import Bools, Floats, Ints
 from dryout.correlations.conditions import Conditions
-from dryout.correlations.ranges import Method, Range
+from dryout.correlations.ranges import METHODS, Method, Range
 from dryout.errors import UsageError
 
 RANGE_UNKNOWN = "range unknown"
@@ -33,6 +33,7 @@ _PROPERTY_NAMES = {
     "mu_g": "vapour viscosity",
     "k_f": "liquid conductivity",
     "cp_f": "liquid heat capacity",
+    "p_crit": "critical pressure",
 }
 
 
@@ -60,10 +61,13 @@ class Correlation:
     usually_fitted: tuple[str, ...] = ()
     """The constants that a fit frees unless told otherwise. Empty for all of them."""
     notes: str = ""
+    warnings: tuple[str, ...] = ()
+    """Doubts about this copy of it, such as those of a refit. They are shown wherever it is used."""
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_.-]{0,39}", self.name):
-            raise UsageError(f"{self.name!r} cannot name a correlation. Use up to 40 letters, digits and '_'.")
+            remedy = "Start with a letter, and use up to 40 letters, digits and '_'."
+            raise UsageError(f"{self.name!r} cannot name a correlation. {remedy}")
         if self.inlet is None and self.at_quality is None:
             raise UsageError(f"correlation '{self.name}' needs a form: give inlet, at_quality or both.")
         if unknown := set(self.needs) - _PROPERTY_NAMES.keys():
@@ -89,6 +93,8 @@ def heat_flux(
     correlation: Correlation, conditions: Conditions, method: Method, quality: Floats | None = None
 ) -> tuple[Floats, list[tuple[str, Bools]]]:
     """CHF, NaN where there is none, and the causes of that, the most basic first."""
+    if method not in METHODS:
+        raise UsageError(f"there is no method {method!r}. Use {' or '.join(METHODS)}.")
     s, constants = conditions, Constants(**correlation.constants)
     causes = [
         ("for water only", (s.fluid != "Water") & correlation.water_only),

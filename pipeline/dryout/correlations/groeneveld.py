@@ -17,7 +17,10 @@ _LAYOUT = (
     "The look-up table has a pressure column (kPa), a mass flux column (kg/(m^2*s)), and then one column of "
     "CHF (kW/m^2) for each quality, headed by that quality."
 )
-_CRITICAL_PRESSURE = 22.064e6
+_PUBLISHED_GRID = (24, 21, 23)
+# Wide enough for any edition of the table, and too narrow for one in other units.
+_PRESSURES = (5e4, 22.064e6)
+_LARGEST_CHF = (1e6, 1e8)
 
 
 @dataclass(frozen=True)
@@ -86,9 +89,12 @@ def read_look_up_table(path: Path) -> LookUpTable:
     grid = len(pressures), len(mass_fluxes)
     if min(grid) < 2 or not len(set(zip(p, G, strict=True))) == len(p) == grid[0] * grid[1]:
         raise UsageError(f"{path}: it needs exactly one row for each pair of its pressures and mass fluxes.")
-    if not 1e5 <= pressures[-1] <= _CRITICAL_PRESSURE:
-        raise UsageError(f"{path}: its pressures end at {pressures[-1]:g} Pa. Check their unit. {_LAYOUT}")
+    if pressures[0] < _PRESSURES[0] or pressures[-1] > _PRESSURES[1]:
+        span = f"{pressures[0] / 1e3:g} to {pressures[-1] / 1e3:g} kPa"
+        raise UsageError(f"{path}: its pressures run from {span}. Check their unit. {_LAYOUT}")
     heat_fluxes = 1e3 * cells[np.lexsort((G, p)), 2:].reshape(*grid, -1)
+    if not _LARGEST_CHF[0] <= heat_fluxes.max() <= _LARGEST_CHF[1]:
+        raise UsageError(f"{path}: its largest CHF is {heat_fluxes.max() / 1e3:g} kW/m^2. Check the unit. {_LAYOUT}")
     return LookUpTable(pressures, mass_fluxes, qualities, heat_fluxes)
 
 
@@ -97,7 +103,7 @@ def groeneveld(table: LookUpTable | None) -> Correlation:
     if table is None:
         corners = np.array([0.1e6, 21e6]), np.array([0.0, 8000.0]), np.array([-0.5, 1.0])
         blank = groeneveld(LookUpTable(*corners, np.full((2, 2, 2), np.nan)))
-        return replace(blank, unavailable="needs its look-up table (--table)")
+        return replace(blank, unavailable="needs its look-up table (--table)", warnings=())
     axes = {"P_out": table.pressures, "G": table.mass_fluxes, "x_out": table.qualities}
     grid = (Limit(name, float(axis[0]), float(axis[-1])) for name, axis in axes.items())
     return Correlation(
@@ -112,4 +118,15 @@ def groeneveld(table: LookUpTable | None) -> Correlation:
         range=Range((*grid, Limit("diameter", 3e-3, 25e-3, "both")), fluids=("Water",)),
         notes="The table is interpolated linearly, and its edge value is held outside its grid. Below 3 mm the "
         "power law simply continues. The table was built from the NRC data, so its score there is in-sample.",
+        warnings=_abridgement(table),
+    )
+
+
+def _abridgement(table: LookUpTable) -> tuple[str, ...]:
+    if table.heat_fluxes.shape == _PUBLISHED_GRID:
+        return ()
+    given, published = (" x ".join(map(str, grid)) for grid in (table.heat_fluxes.shape, _PUBLISHED_GRID))
+    return (
+        f"Its table has {given} pressures, mass fluxes and qualities, where the 2006 table has {published}. "
+        "An abridged table can differ by 25 %.",
     )

@@ -16,6 +16,8 @@ METHODS: tuple[Method, ...] = ("inlet", "measured_quality")
 
 # A point that lies on a limit must not fall outside it by a unit conversion.
 _ROUNDING = 1e-9
+# Nor must a saturated inlet count as boiling by the error of the property fits. Only qualities have a limit of zero.
+_NEAR_ZERO = 1e-6
 
 
 class Variable(NamedTuple):
@@ -78,9 +80,13 @@ class Limit:
 
     def breaches(self, conditions: Conditions, quality: Floats) -> Iterator[tuple[str, Bools]]:
         values = VARIABLES[self.variable].of(conditions, quality)
-        yield f"{self.variable} below {self.bound('low')}", values < self.low - _ROUNDING * abs(self.low)
-        yield f"{self.variable} above {self.bound('high')}", values > self.high + _ROUNDING * abs(self.high)
+        yield f"{self.variable} below {self.bound('low')}", values < self.low - _allowance(self.low)
+        yield f"{self.variable} above {self.bound('high')}", values > self.high + _allowance(self.high)
         yield f"{self.variable} unknown", np.isnan(values)
+
+
+def _allowance(bound: float) -> float:
+    return _ROUNDING * abs(bound) if bound else _NEAR_ZERO
 
 
 def about(variable: str, value: float) -> Limit:

@@ -52,12 +52,13 @@ class Refit(_Section):
             citation=f"{form.name}, refitted to {self.data or 'unstated data'}",
             constants={**form.constants, **self.constants},
             range=extent,
-            notes=" ".join(("Its score on the points that it was fitted to is in-sample.", *self.warnings)),
+            notes="Its score on the points that it was fitted to is in-sample.",
+            warnings=(*form.warnings, *["It was fitted to synthetic points."] * self.synthetic, *self.warnings),
         )
 
-    def to_toml(self) -> bytes:
+    def to_toml(self) -> str:
         lines = ["# A refitted CHF correlation, for --fit. Intervals are 95 %, and limits are in SI."]
-        return "\n".join([*lines, *_toml_lines(self.model_dump(exclude_none=True)), ""]).encode()
+        return "\n".join([*lines, *_toml_lines(self.model_dump(exclude_none=True)), ""])
 
 
 def _toml_lines(table: Mapping[str, Any], prefix: str = "") -> Iterable[str]:

@@ -105,7 +105,7 @@ SHAH = Correlation(
     usually_fitted=("U1", "U2", "U3", "U4"),
     inlet=shah,
     at_quality=shah_at_quality,
-    needs=("mu_f", "mu_g", "k_f", "cp_f"),
+    needs=("mu_f", "mu_g", "k_f", "cp_f", "p_crit"),
     range=Range(
         (
             Limit("diameter", 0.315e-3, 37.5e-3),

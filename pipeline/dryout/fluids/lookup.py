@@ -12,6 +12,8 @@ from dryout.fluids.cache import Arrays, cached
 from dryout.fluids.fitted import FittedFluid
 
 _TABLE_EXTENSIONS = (".csv", ".tsv", ".txt", ".dat", ".gz", ".xlsx", ".xls", ".ods", ".parquet")
+# Not R1336mzz: both of its isomers are in use, and they boil 26 K apart.
+_USUAL_ISOMERS = {"R1234ze": "R1234ze(E)", "R1233zd": "R1233zd(E)"}
 
 
 def get_fluid(name: str, folder: Path | None = None) -> Fluid:
@@ -24,9 +26,11 @@ def get_fluid(name: str, folder: Path | None = None) -> Fluid:
         return read_saturation_table(path, _in_coolprop)
     if fluid := _in_coolprop(name):
         return fluid
+    known = sorted(set(_coolprop_names().values()))
+    isomers = [other for other in known if _folded(other) in (f"{_folded(name)}e", f"{_folded(name)}z")]
+    hint = f" Say which isomer: {' or '.join(isomers)}." if isomers[1:] else suggestion(name, known)
     raise UsageError(
-        f"fluid {name!r} is not in CoolProp.{suggestion(name, _coolprop_names().values())} "
-        "For a fluid that it lacks, give the path of a saturation table."
+        f"fluid {name!r} is not in CoolProp.{hint} For a fluid that it lacks, give the path of a saturation table."
     )
 
 
@@ -44,7 +48,8 @@ _fitted = cache(FittedFluid)
 
 
 def _folded(name: str) -> str:
-    return re.sub(r"[\s_\-‐–()]", "", name).casefold()
+    bare = re.sub(r"[\s_\-‐–()]", "", name).casefold()
+    return re.sub(r"^(?:h?cfc|hfc|hc?fo|freon)(?=\d)", "r", bare)
 
 
 @cache
@@ -52,11 +57,8 @@ def _coolprop_names() -> dict[str, str]:
     def build() -> Arrays:
         from dryout.fluids import exact
 
-        aliases = exact.aliases()
-        names = {_folded(alias): name for name, others in aliases.items() for alias in others if alias}
-        # Without a suffix, the trade means the trans isomer.
-        names |= {_folded(name.removesuffix("(E)")): name for name in aliases if name.endswith("(E)")}
-        names |= {_folded(name): name for name in aliases}
-        return {"pairs": np.array(list(names.items()))}
+        pairs = [(alias, name) for name, others in exact.aliases().items() for alias in (name, *others) if alias]
+        return {"pairs": np.array(pairs)}
 
-    return {str(spelling): str(name) for spelling, name in cached("names", build)["pairs"]}
+    pairs = [*cached("aliases", build)["pairs"].tolist(), *_USUAL_ISOMERS.items()]
+    return {_folded(alias): name for alias, name in pairs}

@@ -20,6 +20,7 @@ ZEROED = str.maketrans("123456789", "0" * 9)
 _PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _GROUPED = r"[+-]?[0-9]{1,3}(?:(?:[, '’][0-9]{3})+\.[0-9]*|(?:[ '’][0-9]{3})+|(?:,[0-9]{3}){2,})"
 _NUMBER, _GROUPED_NUMBER = re.compile(_PLAIN), re.compile(_GROUPED)
+_PADDED_SIGN = re.compile(r"^([+-]) +(?=[0-9])")  # Graphtec lines its digits up: +  24.5
 _SWAPPED = str.maketrans(".,", ",.")
 _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _NO_VALUE = re.compile(r"|[-–—?]{1,3}|nan|na|n/a|#n/a|null|none|off", re.IGNORECASE)
@@ -31,11 +32,11 @@ _SUMMARY = r"(?:min(?:imum)?|max(?:imum)?|mean|average|avg|median|st(?:d|andard)
 
 
 def _tidy(cell: str) -> str:
-    if cell.isascii():
-        return cell.strip()
-    # Superscripts stay, or 10² would read as 102.
-    plain = (c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in cell)
-    return "".join(plain).replace("−", "-").strip()
+    if not cell.isascii():
+        # Superscripts stay, or 10² would read as 102.
+        plain = (c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in cell)
+        cell = "".join(plain).replace("−", "-")
+    return _PADDED_SIGN.sub(r"\1", cell.strip())
 
 
 def _number(cell: str, decimal: Mark) -> float | None:

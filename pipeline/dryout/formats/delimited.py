@@ -50,7 +50,7 @@ def _best_split(head: Sequence[str], path: Path) -> tuple[str, list[list[str]], 
     affordable = int(np.searchsorted(np.cumsum([len(line) for line in head[:SEARCHED_ROWS]]), _SEARCHED_CHARACTERS))
     for lines in (head[: max(affordable, _FEWEST_SEARCHED_ROWS)], head):
         text = "\n".join(lines)
-        found = []
+        found: list[tuple[float, str, list[list[str]], Body]] = []
         for separator in [mark for mark in ("\t", ";", ",", "|", SPACES) if mark in text] or [","]:
             check_width(min(line.count(separator) for line in lines[-3:-1] or lines[:1]) * (separator != SPACES), path)
             rows = split_lines(lines, separator)

@@ -93,6 +93,20 @@ def _benchlink(sheet: Sheet, above: Sequence[Row]) -> Sheet:
     return sheet
 
 
+def _benchvue(sheet: Sheet, above: Sequence[Row]) -> Sheet:
+    """Headers are like `101 (°C)- inlet`. A column of times is labelled Sec, even if it holds Excel's days."""
+    if not sheet.columns[0].header.startswith("Scan Sweep Time"):
+        return sheet
+    columns = []
+    for column in sheet.columns:
+        if named := re.fullmatch(r"(\d+) *\(([^()]+)\) *- *(.+)", column.header):
+            columns.append(replace(column, name=named[3], unit=named[2], aliases=(named[1],)))
+        else:
+            is_serial = column.header.endswith("Time (Sec)") and re.match(r"[3-6]\d{4}\b", "".join(column.sample[:1]))
+            columns.append(replace(column, unit=None) if is_serial else column)
+    return replace(sheet, columns=tuple(columns))
+
+
 def _graphtec(sheet: Sheet, above: Sequence[Row]) -> Sheet:
     """The amplifier settings name each channel. The row of units is the last above the data."""
     if "GRAPHTEC" not in _cell(above[0], 1).upper():
@@ -140,6 +154,7 @@ _DIALECTS: tuple[Callable[[Sheet, Sequence[Row]], Sheet], ...] = (
     _stated_clock,
     _numbered_records,
     _benchlink,
+    _benchvue,
     _graphtec,
     _yokogawa,
     _campbell,

@@ -19,7 +19,8 @@ _SAMPLED_ROWS = 200
 _MOST_HEADER_ROWS = 5
 _VALUES = ("number", "time")
 _UNIT_IN_HEADER = re.compile(
-    r"(?P<name>.*?)[\s_]*(?:\[(?P<square>[^\[\]]*)\]|\((?P<round>(?:[^()]|\([^()]*\))*)\)|(?: / |, | in )(?P<after>\S+))"
+    r"(?P<name>.*?)[\s_]*"
+    r"(?:\[(?P<square>[^\[\]]*)\]|\((?P<round>(?:[^()]|\([^()]*\))*)\)|(?: / |, | in )(?P<after>\S+))"
 )
 
 Row = Sequence[str]
@@ -170,7 +171,8 @@ def _usual_mark(marks: Sequence[Mark | None], numbers: Sequence[Row], where: Pat
     if doubtful and not semicolons:
         raise DataError(
             f"{where}: the comma in {doubtful!r} could mark decimals or thousands. For a log, add "
-            f'decimal = "," under [files."{where.name}"] in the rig file; else save it with decimal points.'
+            f'decimal = "," under [files."{where.name}"] in the rig file, or pass --decimal to inspect and init. '
+            "Else save it with decimal points."
         )
     has_points = any("." in cell for sample in numbers for cell in sample)
     return "," if doubtful or (semicolons and not has_points) else "."

@@ -63,18 +63,18 @@ def read_lvm(source: Source, head: Sequence[str], hints: Hints) -> list[Sheet]:
         if column.header == _NAMES:
             x = index
         elif column.header != "Comment" and index < len(names):
-            # With an X column for each channel, the channel's tags stand over that column's neighbour.
             described[index] = replace(column, unit=_tag(tags, "Y_Unit_Label", index) or column.unit)
-            timing = _timing(tags, index, source) if column.kind != "blank" or not groups else next(iter(groups))[0]
-            own = columns[x].sample if column.kind != "blank" or not groups else next(iter(groups))[1]
-            groups.setdefault((timing, own), [x]).append(index)
+            clock = _timing(tags, index, source), columns[x].sample
+            first = next(iter(groups), clock)
+            # A channel of single values has no start of its own, and a step of 1 s that means nothing.
+            has_no_clock = clock[0].start is None and clock[1] == first[1] and columns[x].kind != "blank"
+            groups.setdefault(first if column.kind == "blank" or has_no_clock else clock, [x]).append(index)
 
     sheets = []
     for (timing, _), indices in groups.items():
         chosen = [*indices, *(i for i, column in enumerate(columns) if column.header == "Comment")]
-        clock = Column(_NAMES, _NAMES, "s")
         blocks = partial(_blocks, source, hints, RowParser(separator, described, ()), chosen)
-        own_columns = (clock, *(described[i] for i in chosen[1:]))
+        own_columns = (Column(_NAMES, _NAMES, "s"), *(described[i] for i in chosen[1:]))
         sheets.append(Sheet(source.path, "LabVIEW LVM", own_columns, blocks, clock=0, start=timing.start))
     return sheets
 
@@ -88,7 +88,7 @@ def _timing(tags: _Tags, index: int, source: Source) -> _Timing:
     date, time, x0, step = (_tag(tags, n, index) or _tag(tags, n, 1) for n in ("Date", "Time", "X0", "Delta_X"))
     start = f"{date} {time}" if date and time and not date.startswith(("1903", "1904")) else None
     try:
-        return _Timing(start, float(x0.replace(",", ".") or 0), float(step.replace(",", ".") or "nan"))
+        return _Timing(start, float(x0.replace(",", ".") or 0), float(step.replace(",", ".")) if step else np.nan)
     except ValueError as error:
         raise DataError(f"{source.path}: X0 or Delta_X is not a number. The header is damaged.") from error
 

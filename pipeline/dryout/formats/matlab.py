@@ -25,7 +25,7 @@ def read_matlab(source: Source, hints: Hints) -> list[Sheet]:
     try:
         _check_size(content, source)
         with warnings.catch_warnings(action="error"):
-            variables = scipy.io.loadmat(io.BytesIO(content), simplify_cells=True)
+            variables = scipy.io.loadmat(io.BytesIO(content), simplify_cells=True)  # type: ignore[call-overload,arg-type,unused-ignore]
     except DataError:
         raise
     except Exception as error:  # the reader fails with many unrelated types

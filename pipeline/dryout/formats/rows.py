@@ -21,7 +21,8 @@ SPACES = " "
 
 _WORKERS = 2
 _ROWS_THAT_SET_A_PATTERN = 20
-_Item, _Result = TypeVar("_Item"), TypeVar("_Result")
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 
 def split_line(line: str, separator: str) -> list[str]:

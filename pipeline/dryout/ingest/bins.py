@@ -1,7 +1,7 @@
 """Keeping a long trace small: past a limit, its readings become the statistics of short bins."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,13 +14,15 @@ _ARRAYS = ("time", "value", "low", "high", "spread", "count")
 
 
 def select(trace: Trace, which: Bools | Ints) -> Trace:
-    return replace(trace, **{name: getattr(trace, name)[which] for name in _ARRAYS})
+    time, value, low, high, spread, count = (getattr(trace, name)[which] for name in _ARRAYS)
+    return Trace(time, value, low, high, spread, count, trace.held)
 
 
 def concatenate(traces: Sequence[Trace]) -> Trace:
     if len(traces) == 1:
         return traces[0]
-    return replace(traces[0], **{name: np.concatenate([getattr(t, name) for t in traces]) for name in _ARRAYS})
+    time, value, low, high, spread, count = (np.concatenate([getattr(t, name) for t in traces]) for name in _ARRAYS)
+    return Trace(time, value, low, high, spread, count, traces[0].held)
 
 
 def insert(trace: Trace, time: Floats, value: Floats) -> Trace:

@@ -90,4 +90,4 @@ def _least_height(sizes: Floats, leaves: Ints, width: int, scale: _Scale) -> Flo
     if np.all(noise > 0):
         return np.asarray(_TIMES_THE_NOISE * noise)
     resolution = min(float(sizes[sizes > 0].min()), scale.coarsest)
-    return np.maximum(_TIMES_THE_NOISE * noise, 2.5 * resolution)
+    return np.asarray(np.maximum(_TIMES_THE_NOISE * noise, 2.5 * resolution))

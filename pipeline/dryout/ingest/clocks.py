@@ -20,11 +20,12 @@ from dryout.rig.clock import Clock, time_zone
 from dryout.units import conversion, is_convertible
 
 _TIME_NAME = re.compile(
-    r"(?:elapsed|rel(?:ative)?|run|test|scan|date)?[_./]?"
+    r"(?:elapsed|rel(?:ative)?|run|test|scan(?:sweep)?|date)?[_./]?"
     r"(?:time(?:stamp)?|elapsed|zeit|temps|tiempo|tempo|時間|时间|x_value|(?-i:t)|date|datum)"
     r"(?:[_/]?(?P<unit>s|sec|ms|min|h))?|(?P<bare>sec(?:ond)?s?|minutes)",
     re.IGNORECASE,
 )
+_FRACTIONS = {"ms": 1e-3, "msec": 1e-3, "millitm": 1e-3, "us": 1e-6, "μs": 1e-6}
 _EXCEL_1970, _LABVIEW_1970 = 25569.0, 2082844800.0
 _EPOCH = datetime(1970, 1, 1)
 
@@ -140,18 +141,20 @@ class _Numeric(ClockReader):
 class _Stamped(ClockReader):
     """Dates and times in text, in one column or spread over several."""
 
-    milliseconds: int | None = None
+    fraction: int | None = None
+    """A column of milliseconds or microseconds."""
     _first: Stamps | None = None
     _possible: list[DateOrder] = field(default_factory=list)
     _day: float = 0.0
 
     def seconds(self, block: Block) -> Floats:
-        parts = [block.cells[i].cast(pa.string()) for i in self.columns if i != self.milliseconds]
+        parts = [block.cells[i].cast(pa.string()) for i in self.columns if i != self.fraction]
         if len(parts) > 1:
             parts = [pc.binary_join_element_wise(*map(pc.utf8_trim_whitespace, parts), " ")]
         stamps = parse_stamps(parts[0])
-        if self.milliseconds is not None:
-            stamps.seconds[:] += np.nan_to_num(to_numbers(block.cells[self.milliseconds], ".")[0]) / 1000
+        if self.fraction is not None:
+            scale = _FRACTIONS[folded(self.sheet.columns[self.fraction].header)]
+            stamps.seconds[:] += np.nan_to_num(to_numbers(block.cells[self.fraction], ".")[0]) * scale
         if self._first is None:
             timed = np.flatnonzero(~np.isnan(stamps.seconds))
             if not len(timed):
@@ -169,7 +172,7 @@ class _Stamped(ClockReader):
         # A logger that counts from 00:00:00 shows elapsed time.
         is_elapsed = not self._possible and (self._first.seconds[0] < 1 or self.settings.start is not None)
         self._zero = None if is_elapsed else _zero_of(self._first, 0, self._possible)
-        return seconds - (0 if is_elapsed else self._first.seconds[0])
+        return seconds - (0.0 if is_elapsed else float(self._first.seconds[0]))
 
     def _with_days(self, stamps: Stamps, seconds: Floats, first: Stamps) -> Floats:
         elapsed = {order: stamps.days[order] - first.days[order][0] for order in self._possible}
@@ -182,7 +185,7 @@ class _Stamped(ClockReader):
             days = np.append(self._day, days)[np.maximum.accumulate(np.where(dated, np.arange(len(days)) + 1, 0))]
         self._day = float(days[-1]) if len(days) else self._day
         # A spreadsheet writes midnight as the date alone.
-        return np.where(dated & np.isnan(seconds), 0.0, seconds) + days * DAY
+        return np.asarray(np.where(dated & np.isnan(seconds), 0.0, seconds) + days * DAY)
 
 
 def find_clock(sheet: Sheet, settings: Clock) -> ClockReader | None:
@@ -260,9 +263,8 @@ def _stamped(sheet: Sheet, settings: Clock, index: int) -> ClockReader:
         parts = [dates[0], index]
     beside = [i for i in (parts[-1] + 1, parts[-1] - 1) if 0 <= i < len(columns)]
     parts += [i for i in beside if columns[i].sample[:1] in (("AM",), ("PM",), ("am",), ("pm",))]
-    milliseconds = next((i for i in beside if folded(columns[i].header) in ("ms", "msec")), None)
-    used = (*parts, *([] if milliseconds is None else [milliseconds]))
-    return _Stamped(sheet, settings, used, milliseconds=milliseconds)
+    fraction = [i for i in beside if folded(columns[i].header) in _FRACTIONS][:1]
+    return _Stamped(sheet, settings, (*parts, *fraction), fraction=next(iter(fraction), None))
 
 
 def _unit_of_times(sheet: Sheet, column: Column, stated: str | None) -> str | None:

@@ -38,7 +38,7 @@ def converter(name: str, sensor: Sensor, barometer: float | None, folder: Path) 
     unit = sensor.unit or ""
     match sensor.calibration:
         case Linear(coefficients=coefficients) | Polynomial(coefficients=coefficients):
-            return Converter(lambda _, readings: np.polyval(coefficients[::-1], readings), to_si)
+            return Converter(lambda _, readings: np.asarray(np.polyval(coefficients[::-1], readings)), to_si)
         case Lookup() | Rotameter() as table:
             x, y = _points(table, unit, folder)
             return Converter(lambda _, readings: _extended(readings, x, y), to_si, (x[0], x[-1]))

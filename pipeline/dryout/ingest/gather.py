@@ -1,7 +1,9 @@
 """A stream's recordings as traces on the run's clock, cut to the time that the main logger covers."""
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -83,7 +85,14 @@ def note_gaps(stream: Stream, end: float, tally: Tally) -> None:
         tally.add(flags.GAP, None, sentence, len(inside), inside)
 
 
-def origins(streams: Sequence[Stream]) -> dict[str, tuple[Origin, ...]]:
+def _from_folder(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on another drive
+        return path.name
+
+
+def origins(streams: Sequence[Stream], folder: Path) -> dict[str, tuple[Origin, ...]]:
     found: dict[str, tuple[Origin, ...]] = {}
     for stream in streams:
         for piece in stream.pieces:
@@ -101,6 +110,6 @@ def origins(streams: Sequence[Stream]) -> dict[str, tuple[Origin, ...]]:
                 column = f"{sheet.name}: {header}" if sheet.name else header
                 found[name] = (
                     *found.get(name, ()),
-                    Origin(str(sheet.path), column, sheet.counted_in, time, first, last),
+                    Origin(_from_folder(sheet.path, folder), column, sheet.counted_in, time, first, last),
                 )
     return found

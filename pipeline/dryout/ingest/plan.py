@@ -205,9 +205,9 @@ def _lacks(parts: Sequence[Part], column: str, key: str) -> str:
 
 def _check_clock_is_there(parts: Sequence[Part], rig: Rig) -> None:
     """The rig's column of times may be missing from some of a run's files, which then need an evident clock."""
-    if rig.time.column and all(part.sheet.find(part.clock.column or "") is None for part in parts):
-        if not all(part.sheet.clock is not None or part.sheet.interval for part in parts):
-            raise DataError(_lacks(parts, rig.time.column, "the time"))
+    is_timed_by_format = all(part.sheet.clock is not None or part.sheet.interval for part in parts)
+    if rig.time.column and not is_timed_by_format and all(p.sheet.find(p.clock.column or "") is None for p in parts):
+        raise DataError(_lacks(parts, rig.time.column, "the time"))
     for part in parts:
         own = part.settings.time and part.settings.time.column
         if own and part.sheet.find(own) is None:

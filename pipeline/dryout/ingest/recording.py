@@ -8,6 +8,7 @@ import numpy as np
 
 from dryout.arrays import Bools, Floats
 from dryout.errors import DataError
+from dryout.flags import Flag
 from dryout.ingest import flags
 from dryout.ingest.bins import MOST_ENTRIES, Binner
 from dryout.ingest.checks import POSSIBLE, find_spikes, is_overload
@@ -89,11 +90,11 @@ class _Collector:
         self.binner.add(rows.time[core][valid[core]], values[core][valid[core]])
         return values[core], valid[core]
 
-    def _mark(self, flag: flags.Flag, what: str, time: Floats, where: Bools, core: slice) -> None:
+    def _mark(self, flag: Flag, what: str, time: Floats, where: Bools, core: slice) -> None:
         self.tally.mark(flag, self.channel.name, f"{self.channel.name} has {what}.", time[core], where[core])
 
     def _readable(self, time: Floats, readings: Floats, core: slice) -> Bools | None:
-        if -999 < readings.min() and readings.max() < 3000:  # the usual case, and false if there is a NaN
+        if readings.min() > -999 and readings.max() < 3000:  # the usual case, and false if there is a NaN
             return None
         missing, overload = np.isnan(readings), is_overload(readings, self.channel.unit)
         if self.pace != "typed":

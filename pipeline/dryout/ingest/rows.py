@@ -168,7 +168,7 @@ class Timeline:
         self.seams += time[:ready][restarts[:ready]].tolist()
         sentence = f"The time in {name} starts again {{n}} time(s). The recordings were joined end to end."
         self.tally.mark(flags.JOINED, None, sentence, time, restarts[:ready])
-        return time
+        return np.asarray(time)
 
     def _rising(self, rows: Rows, ready: int) -> Rows:
         starts = np.flatnonzero(np.diff(rows.time, prepend=np.nan) != 0)

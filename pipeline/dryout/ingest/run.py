@@ -65,8 +65,8 @@ def read_run(files: Sequence[Path], rig: Rig, folder: Path) -> Samples:
     return Samples(
         traces={name: traces[name] for name in dict.fromkeys([*sensors, "power"])},
         findings=tuple(tally.findings()),
-        origins=origins(streams),
-        start=main.zero and main.zero.moment(),
+        origins=origins(streams, folder),
+        start=main.zero.moment() if main.zero else None,
         seams=tuple(sorted({seam for stream in streams for seam in stream.seams if 0 < seam <= end})),
         row_per_step=main.pace == "row_per_step",
         marked_row=_marked_row(main, rig),

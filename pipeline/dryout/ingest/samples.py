@@ -55,6 +55,7 @@ class Origin:
     """Where a stretch of a sensor's readings stands in a raw file."""
 
     file: str
+    """From the rig file's folder, so that a lab can be moved."""
     column: str
     counted_in: str
     """'line' in a text file, 'row' in a spreadsheet or matrix, 'sample' in a binary stream."""

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from dryout.arrays import Bools, Floats, Ints
+from dryout.flags import Flag
 from dryout.ingest import flags
 from dryout.ingest.bins import select
 from dryout.ingest.samples import Trace
@@ -34,7 +35,7 @@ def before_power_cut(times: Floats, tick: float, power: Trace) -> Bools:
     at = np.interp(times, power.time, power.value)
     after = np.interp(times + 3 * reach, power.time, power.value)
     level = np.maximum(before, at)
-    return (after < (1 - _POWER_CUT) * level) & (level > 0.05 * power.value.max())
+    return np.asarray((after < (1 - _POWER_CUT) * level) & (level > 0.05 * power.value.max()))
 
 
 def without_faults(traces: Mapping[str, Trace], walls: Sequence[str], power: Trace, tally: Tally) -> dict[str, Trace]:
@@ -42,7 +43,7 @@ def without_faults(traces: Mapping[str, Trace], walls: Sequence[str], power: Tra
     cleaned = dict(traces)
     logged = [name for name, trace in traces.items() if not trace.held]
 
-    def leave_out(name: str, faulty: Bools, flag: flags.Flag, how: str) -> None:
+    def leave_out(name: str, faulty: Bools, flag: Flag, how: str) -> None:
         trace = cleaned[name]
         tally.mark(flag, name, f"{name} {how}: {{n}} reading(s) left out.", trace.time, faulty, trace.count)
         cleaned[name] = select(trace, ~faulty) if faulty.any() else trace
@@ -74,7 +75,7 @@ def _is_noisy(trace: Trace, first: int, stop: int) -> bool:
     if trace.count[beside].sum() > 2 * len(trace.count[beside]):
         return bool(np.mean(trace.high[beside] - trace.low[beside] > 3 * trace.spread[beside]) > 0.5)
     steps = np.diff(trace.value[beside])
-    return len(steps) >= 10 and np.mean(steps == 0) < 0.2 and np.mean(steps[1:] * steps[:-1] < 0) > 0.25
+    return bool(len(steps) >= 10 and np.mean(steps == 0) < 0.2 and np.mean(steps[1:] * steps[:-1] < 0) > 0.25)
 
 
 def _power_changes(power: Trace, start: float, end: float) -> float:

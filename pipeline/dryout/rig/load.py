@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,13 @@ from dryout.formats.encoding import decode
 from dryout.rig.model import Rig
 from dryout.rig.sensors import overlay_sensor
 
+BLANK = "?"
+"""Stands in a draft for what only the user knows."""
+
+_NO_GEOMETRY = (
+    'geometry is missing. Add a [geometry] table of kind "heat_sink", "tube" or "custom". In a draft, remove the '
+    "# signs before one of the three, and fill in its sizes."
+)
 _RUN_ONLY = ("decision", "sign_off")
 _TOML_SLIPS = {
     "[“”‘’]": 'Use straight quotes (") in place of the curly ones.',
@@ -28,6 +35,7 @@ def load_rig(rig_file: Path, run_file: Path | None = None) -> Rig:
         settings = _read_toml(rig_file)
         if misplaced := [key for key in _RUN_ONLY if key in settings]:
             raise ValueError(f"'{misplaced[0]}' concerns one run. Move it to that run's own <run>.toml.")
+        _refuse_a_draft(settings)
         rig = _validated(settings)
     except ValueError as error:
         raise UsageError(f"{rig_file}: {error}") from error
@@ -57,6 +65,24 @@ def _toml_hint(text: str, error: str) -> str:
         if re.search(pattern, line):
             return f" {hint}"
     return ""
+
+
+def _refuse_a_draft(settings: Mapping[str, Any]) -> None:
+    faults = []
+    if blanks := list(_blanks(settings)):
+        faults.append(f"this draft is not filled in. Replace the {BLANK} in {', '.join(blanks)}.")
+    if "geometry" not in settings and blanks:
+        faults.append(_NO_GEOMETRY)
+    if faults:
+        raise ValueError("\n  ".join(faults))
+
+
+def _blanks(table: Mapping[str, Any], above: str = "") -> Iterator[str]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _blanks(value, f"{above}{key}.")
+        elif isinstance(value, str) and value.partition(" ")[0] == BLANK and key not in ("name", "notes"):
+            yield above + key
 
 
 def _overlay(base: Mapping[str, Any], changes: Mapping[str, Any], table: str = "") -> dict[str, Any]:
@@ -91,7 +117,7 @@ def _describe(fault: Mapping[str, Any], settings: Mapping[str, Any]) -> str:
         return "format: this version of dryout reads format 1. Start the file with the line `format = 1`."
     match fault["type"]:
         case "missing":
-            return f"{key} is missing."
+            return _NO_GEOMETRY if key == "geometry" else f"{key} is missing."
         case "union_tag_not_found":
             return f"{key} needs the key {fault['ctx']['discriminator']}."
         case "union_tag_invalid":

@@ -1,0 +1,93 @@
+"""`dryout inspect`: show what a logger file holds."""
+
+import argparse
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from dryout.cli.sweeping import warn
+from dryout.errors import UsageError
+from dryout.store.lab import printable
+
+if TYPE_CHECKING:
+    from dryout.ingest.survey import Survey
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("log", type=Path, metavar="LOG", help="a logger file of any supported format")
+    parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
+    add_decimal_argument(parser)
+
+
+def add_decimal_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',', where 1,234 leaves it open")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if not arguments.log.is_file():
+        cause = "this is a folder. Name one of its files" if arguments.log.is_dir() else "there is no such file"
+        raise UsageError(f"{arguments.log}: {cause}.")
+    from dryout.formats import Hints
+    from dryout.ingest.survey import survey
+
+    surveys = survey(arguments.log, Hints(decimal=arguments.decimal))
+    for note in dict.fromkeys(note for one in surveys for note in one.notes):
+        warn(note)
+    if arguments.json:
+        print(json.dumps(_as_data(surveys), indent=1))
+    else:
+        print("\n\n".join("\n".join(_as_lines(one)) for one in surveys))
+    return 0
+
+
+def _as_data(surveys: Sequence["Survey"]) -> dict[str, Any]:
+    from dryout.ingest.survey import start_text, whole_duration, whole_rows
+
+    starts = [one.start for one in surveys if one.start]
+    return {
+        "format": surveys[0].sheet.format,
+        "rows": whole_rows(surveys),
+        "start": start_text(min(starts, key=lambda start: start.seconds, default=None)),
+        "duration_s": _to_microseconds(whole_duration(surveys)),
+        "channels": [
+            {"name": c.column.name, "unit": c.column.unit, "count": c.count, "mean": c.mean, "sheet": one.sheet.name}
+            for one in surveys
+            for c in one.channels
+        ],
+        "sheets": [
+            {
+                "name": one.sheet.name,
+                "rows": one.rows,
+                "start": start_text(one.start),
+                "duration_s": _to_microseconds(one.duration),
+            }
+            for one in surveys
+        ],
+    }
+
+
+def _to_microseconds(seconds: float | None) -> float | None:
+    """Or to nine digits, if that is finer."""
+    return None if seconds is None else round(seconds, 6) if seconds > 1000 else float(f"{seconds:.9g}")
+
+
+def _as_lines(one: "Survey") -> Iterator[str]:
+    from dryout.ingest.survey import start_text
+
+    yield printable(f"{one.sheet.label}: {one.sheet.format}, {one.rows:,} rows")
+    if one.clock and one.duration is not None:
+        source = " and ".join(repr(one.sheet.columns[i].header) for i in one.clock.columns) or "the stated interval"
+        rate = f", a row every {one.duration / (one.rows - 1):.4g} s" if one.rows > 1 else ""
+        yield f"Time:  {one.duration:,.6g} s by {source}{rate}"
+    yield f"Start: {start_text(one.start) or 'unknown'}"
+    table = [["channel", "unit", "readings", "mean", "least", "greatest", "overloads"]]
+    for channel in one.channels:
+        figures = [f"{v:.6g}" if channel.count else "-" for v in (channel.mean, channel.low, channel.high)]
+        names = map(printable, (channel.column.name, channel.column.unit or ""))
+        table.append([*names, f"{channel.count:,}", *figures, f"{channel.overloads:,}" if channel.overloads else ""])
+    widths = [max(map(len, cells)) for cells in zip(*table, strict=True)]
+    yield ""
+    for row in table:
+        cells = (cell.ljust(widths[i]) if i < 2 else cell.rjust(widths[i]) for i, cell in enumerate(row))
+        yield "  ".join(cells).rstrip()
