@@ -31,8 +31,8 @@ _LONGEST_UNIT = 60
 _SPELLINGS = {
     spelling: unit
     for unit, spellings in {
-        "degC": "c °c degc deg.c deg_c oc celsius degreec degreesc degreescelsius",
-        "degF": "f °f degf deg.f deg_f fahrenheit degreef degreesf",
+        "degC": "c °c ^c degc deg.c deg_c oc celsius degreec degreesc degreescelsius",
+        "degF": "f °f ^f degf deg.f deg_f fahrenheit degreef degreesf",
         "K": "k °k degk kelvin",
         "dimensionless": "- 1 none div divisions counts",
         "W/(m*K)": "w/mk w/m-k w/m.k w/m°c",

@@ -164,7 +164,7 @@ def _finish(case, onset, random):
             log[case.walls[-1]] += random.uniform(60, 150) * case.settling_from(onset)
         case "spike_at_the_end":
             log.loc[heated[-random.integers(1, 3)], random.choice(case.walls)] += random.uniform(20, 80)
-            log.drop(index=log.index[heated[-1] + 1 :], inplace=True)
+            case.log = log.iloc[: heated[-1] + 1].copy()
         case "open_circuit_at_the_end":
             log.loc[log["time"] > last_step, case.walls[-1]] = np.nan
         case "inlet_reset_at_the_end":

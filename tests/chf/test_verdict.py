@@ -119,3 +119,17 @@ def test_backing_off_by_one_step_to_rewet_the_wall_does_not_undo_chf():
     run.log["tc4"] += np.interp(run.log["time"] - run.truth["begin"][4], [20, 62, 100], [0, 35, 0])
     point = analysed(run.log, RIG).point
     assert (point["status"], point["step"]) == ("reached", 4)
+
+
+def test_a_long_first_hold_does_not_blunt_the_search_in_the_short_steps():
+    run = simulated(heat_sink(), water_run(durations=[6000.0] + [150.0] * 9, excursion=Excursion(rise=18.0)))
+    result = analysed(run.log, heat_sink())
+    assert (len(result.steps), result.point["status"], result.point["step"]) == (10, "reached", 9)
+
+
+def test_settling_in_a_log_that_starts_with_the_heater_on_is_no_excursion():
+    powers = [826.47 * share for share in (0.5, 0.7, 0.9, 1.0, 1.03)]
+    run = simulated(heat_sink(), water_run(powers=powers, durations=[150.0] * 5, time_constant=25.0))
+    result = analysed(run.log[run.log["time"] > 54], heat_sink())
+    assert (result.point["status"], result.point["step"]) == ("reached", 4)
+    assert "unexplained_rise" not in result.steps["flags"][0]

@@ -48,7 +48,9 @@ def saved(pick, seconds, values):
     cells = {"Time": clock} | {n: [f"{v:.2f}".replace(".", decimal) for v in column] for n, column in values.items()}
     names = ["Time", *pick.sample(list(values), 3)] if separator == "   " else pick.sample(list(cells), 4)
     spelt = [pick.choice([str, str.upper, str.lower, " {} ".format])(name) for name in names]
-    style = pick.choice(["{} [{}]", "{} ({})", "{}({})", "{0}", *(["row"] if separator != "   " else [])])
+    style = pick.choice(
+        ["{} [{}]", "{} ({})", "{}({})", *["{0}"] * (clock_unit != "min"), *["row"] * (separator != "   ")]
+    )
     if style == "row":
         header = [spelt, [units[name] or "" for name in names]]
     else:

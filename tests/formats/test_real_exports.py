@@ -51,8 +51,8 @@ LAYOUTS = {
 def assert_channels(found, columns):
     valid = [values[np.abs(values) < 1e30] for values in (np.asarray(column, float) for column in columns)]
     assert [channel.count for channel in found.channels] == [len(values) for values in valid]
-    means = [values.mean() if len(values) else None for values in valid]
-    assert [channel.mean for channel in found.channels] == pytest.approx(means, rel=1e-9, abs=1e-15)
+    means = [values.mean() if len(values) else np.nan for values in valid]
+    assert np.array([c.mean for c in found.channels], float) == pytest.approx(means, rel=1e-9, abs=1e-15, nan_ok=True)
 
 
 @pytest.mark.parametrize("name", READ_OFF)

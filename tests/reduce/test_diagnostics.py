@@ -120,7 +120,7 @@ def test_volume_flow_takes_the_density_at_the_inlet(run):
 
 
 def curve(G, dP, T_in=303.0):
-    columns = {"power": [100.0, 200.0], "G": G, "dP": dP, "T_in": T_in, "P_out": 1e5}
+    columns = {"power": [100.0, 200.0], "G": G, "dP": dP, "T_in": T_in, "P_out": 1e5, "x_out": [-0.1, 0.1]}
     return pd.DataFrame(columns | {"steady": True, "excluded": False})
 
 
@@ -128,4 +128,5 @@ def test_a_pressure_drop_that_falls_as_the_flow_rises_is_excursive():
     (slope,) = find_negative_slopes({"slow": curve(100.0, [1e3, 9e3]), "fast": curve(200.0, [2e3, 4e3])})
     assert (slope.slower, slope.power, slope.dP) == ("slow", 200, (9e3, 4e3))
     assert find_negative_slopes({"slow": curve(100.0, [1e3, 3e3]), "fast": curve(200.0, [2e3, 4e3])}) == []
+    assert find_negative_slopes({"slow": curve(100.0, [3e3, 3e3]), "fast": curve(200.0, [2e3, 4e3])}) == []
     assert find_negative_slopes({"hot": curve(100.0, [1e3, 9e3], 333.0), "fast": curve(200.0, [2e3, 4e3])}) is None

@@ -2,7 +2,7 @@
 
 from dryout.analysis import flags as analysis
 from dryout.chf import flags as chf
-from dryout.flags import Flag
+from dryout.flags import SEPARATOR, Flag
 from dryout.ingest import flags as ingest
 from dryout.reduce import flags as reduce
 
@@ -12,3 +12,9 @@ FLAGS = {
     for flag in vars(module).values()
     if isinstance(flag, Flag)
 }
+
+
+def to_note(cell: str) -> list[Flag]:
+    """The flags of a table's cell that belong in a list of runs: warnings, and a person's decisions."""
+    flags = [FLAGS[name] for name in cell.split(SEPARATOR) if name in FLAGS]
+    return [flag for flag in flags if flag.severity == "warning" or flag is analysis.DECIDED]

@@ -45,7 +45,8 @@ def describe_run(samples: Samples, rig: Rig, timeline: Timeline) -> Context:
     patience = max(typical_duration(plateaus) if len(plateaus) > 2 or not ramps else ramps / 10, 5 * sampling)
     lag = max(timeline.time_constant or patience / 8, sampling / 2)
     time, power = timeline.power
-    absorbed = Series(time, lagged(time, np.append(power[0], power[:-1]), _SLOWER_THAN_MEASURED * lag))
+    # If a log starts with the heater on, it may only just have been switched on.
+    absorbed = Series(time, lagged(time, np.append(0.0, power[:-1]), _SLOWER_THAN_MEASURED * lag))
     return Context(timeline.power, absorbed, lag, patience, coolant_temperature(samples, rig))
 
 

@@ -5,6 +5,7 @@ import textwrap
 from typing import TYPE_CHECKING
 
 from dryout.cli import scoring
+from dryout.cli.console import print_table, warn
 from dryout.cli.scoring import number
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
     kinds = {"": points}
     if synthetic.any() and not synthetic.all():
         kinds = {"": points[~synthetic], "synthetic/": points[synthetic]}
-        scoring.warn(f"{synthetic.sum()} synthetic points are scored apart, in {arguments.out / 'synthetic'}.")
+        warn(f"{synthetic.sum()} synthetic points are scored apart, in {arguments.out / 'synthetic'}.")
     benchmarks = {prefix: evaluate(kind, correlations, drop=arguments.drop) for prefix, kind in kinds.items()}
     files: dict[str, bytes] = {}
     for prefix, benchmark in benchmarks.items():
@@ -43,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
         page = arguments.out / prefix / "index.html"
         print(f"Tables: {page.parent}" if arguments.no_report else f"Report: {page}")
         if arguments.no_report and page.exists():
-            scoring.warn(f"{page} is from an earlier call, and may not match these tables.")
+            warn(f"{page} is from an earlier call, and may not match these tables.")
     return 0
 
 
@@ -84,5 +85,5 @@ def _print_standings(standings: "list[Standing]") -> None:
         "no value",
         "commonest reason",
     )
-    scoring.print_table(headers, rows, "><>>>>>>><")
+    print_table(headers, rows, "><>>>>>>><")
     print("Ranked rows are scored on the points that they all share; scores.csv also has each on all its points.\n")

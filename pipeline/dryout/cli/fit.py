@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from dryout.cli import scoring
+from dryout.cli.console import print_table, warn
 from dryout.cli.scoring import number
 from dryout.errors import UsageError
 
@@ -64,14 +65,14 @@ def run(arguments: argparse.Namespace) -> int:
         )
         for row in result.constants.to_dict("records")
     ]
-    scoring.print_table(("constant", "published", "fitted", "95 % from", "to", ""), constants, "<>>>><")
+    print_table(("constant", "published", "fitted", "95 % from", "to", ""), constants, "<>>>><")
     print(f"\nErrors in %. Held out: {result.held_out}.")
     scores = [
         (row["data"], row["constants"], row["n"], *(number(row[k]) for k in ("mae", "mean_error", "rms", "within_30")))
         for row in result.scores.to_dict("records")
     ]
-    scoring.print_table(("points", "constants", "n", "MAE", "mean", "RMS", "within 30"), scores, "<<>>>>>")
+    print_table(("points", "constants", "n", "MAE", "mean", "RMS", "within 30"), scores, "<<>>>>>")
     print(f"\nFit: {arguments.out / 'fit.toml'}")
     for warning in result.warnings:
-        scoring.warn(warning)
+        warn(warning)
     return 0

@@ -4,8 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
+from dryout.cli.console import warn
 from dryout.cli.inspect import add_decimal_argument
-from dryout.cli.sweeping import warn
 from dryout.errors import UsageError
 from dryout.store.runs import RIG_FILE, run_at
 

@@ -2,13 +2,12 @@
 
 import argparse
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from dryout.cli.sweeping import warn
+from dryout.cli.console import print_table, say, warn
 from dryout.errors import UsageError
-from dryout.store.lab import printable
 
 if TYPE_CHECKING:
     from dryout.ingest.survey import Survey
@@ -37,7 +36,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print(json.dumps(_as_data(surveys), indent=1))
     else:
-        print("\n\n".join("\n".join(_as_lines(one)) for one in surveys))
+        for one in surveys:
+            _print(one)
     return 0
 
 
@@ -72,22 +72,24 @@ def _to_microseconds(seconds: float | None) -> float | None:
     return None if seconds is None else round(seconds, 6) if seconds > 1000 else float(f"{seconds:.9g}")
 
 
-def _as_lines(one: "Survey") -> Iterator[str]:
+def _print(one: "Survey") -> None:
     from dryout.ingest.survey import start_text
 
-    yield printable(f"{one.sheet.label}: {one.sheet.format}, {one.rows:,} rows")
+    say(f"{one.sheet.label}: {one.sheet.format}, {one.rows:,} rows")
     if one.clock and one.duration is not None:
         source = " and ".join(repr(one.sheet.columns[i].header) for i in one.clock.columns) or "the stated interval"
         rate = f", a row every {one.duration / (one.rows - 1):.4g} s" if one.rows > 1 else ""
-        yield f"Time:  {one.duration:,.6g} s by {source}{rate}"
-    yield f"Start: {start_text(one.start) or 'unknown'}"
-    table = [["channel", "unit", "readings", "mean", "least", "greatest", "overloads"]]
-    for channel in one.channels:
-        figures = [f"{v:.6g}" if channel.count else "-" for v in (channel.mean, channel.low, channel.high)]
-        names = map(printable, (channel.column.name, channel.column.unit or ""))
-        table.append([*names, f"{channel.count:,}", *figures, f"{channel.overloads:,}" if channel.overloads else ""])
-    widths = [max(map(len, cells)) for cells in zip(*table, strict=True)]
-    yield ""
-    for row in table:
-        cells = (cell.ljust(widths[i]) if i < 2 else cell.rjust(widths[i]) for i, cell in enumerate(row))
-        yield "  ".join(cells).rstrip()
+        say(f"Time:  {one.duration:,.6g} s by {source}{rate}")
+    print(f"Start: {start_text(one.start) or 'unknown'}\n")
+    rows = [
+        (
+            channel.column.name,
+            channel.column.unit or "",
+            f"{channel.count:,}",
+            *(f"{value:.6g}" if channel.count else "-" for value in (channel.mean, channel.low, channel.high)),
+            f"{channel.overloads:,}" if channel.overloads else "",
+        )
+        for channel in one.channels
+    ]
+    print_table(("channel", "unit", "readings", "mean", "least", "greatest", "overloads"), rows, "<<>>>>>")
+    print()

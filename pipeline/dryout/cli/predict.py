@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from dryout.cli import scoring
+from dryout.cli.console import print_table, warn
 from dryout.cli.scoring import number
+from dryout.encoding import printable
 from dryout.errors import UnitError, UsageError
 
 if TYPE_CHECKING:
@@ -76,7 +78,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _print(table: "pd.DataFrame", state: dict[str, Any], power_is: str) -> None:
     from dryout.units import ICE_POINT
 
-    fluid = scoring.printable(state["fluid"])
+    fluid = printable(state["fluid"])
     print(
         f"{fluid} at {state['P_out'] / 1e5:.4g} bar (saturation {state['T_sat'] - ICE_POINT:.1f} degC), "
         f"G {state['G']:.5g} kg/m2s, inlet subcooling {state['dh_sub'] / 1e3:.4g} kJ/kg,\n"
@@ -93,7 +95,7 @@ def _print(table: "pd.DataFrame", state: dict[str, Any], power_is: str) -> None:
         )
         for row in table.to_dict("records")
     ]
-    scoring.print_table(("correlation", "CHF [W/cm2]", "x_out", "power [W]", "in range", "why not"), rows, "<>>><<")
+    print_table(("correlation", "CHF [W/cm2]", "x_out", "power [W]", "in range", "why not"), rows, "<>>><<")
     print(f"\nCHF is on the heated channel walls. Power is {power_is}.")
     if not table["in_range"].any():
-        scoring.warn("no correlation is in range here, so every value is an extrapolation.")
+        warn("no correlation is in range here, so every value is an extrapolation.")

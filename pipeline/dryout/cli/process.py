@@ -2,8 +2,9 @@
 
 import argparse
 
+from dryout.cli.console import say
 from dryout.cli.sweeping import add_lab_arguments, progress_bar, request_of, say_waiting, show_summary
-from dryout.store.lab import INDEX, POINTS_CSV, printable
+from dryout.store.lab import INDEX, POINTS_CSV
 from dryout.store.sweep import idle_summary
 
 
@@ -22,5 +23,5 @@ def run(arguments: argparse.Namespace) -> int:
             summary = process(request, Place(arguments.workers, arguments.dask), progress)
     listed = [run for run in summary.runs if summary.changed or run.state != "current"]
     show_summary(summary, listed, debug="debug" in arguments)
-    print(printable(f"Report: {request.out / INDEX}" if request.report else f"Points: {request.out / POINTS_CSV}"))
+    say(f"Report: {request.out / INDEX}" if request.report else f"Points: {request.out / POINTS_CSV}")
     return summary.exit_status

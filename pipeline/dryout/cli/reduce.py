@@ -4,10 +4,11 @@ import argparse
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from dryout.cli.console import say
 from dryout.cli.sweeping import add_output_arguments, progress_bar, say_waiting, show_summary
 from dryout.store.batch import Batch
 from dryout.store.jobs import Job, Outcome
-from dryout.store.lab import chosen_runs, printable
+from dryout.store.lab import chosen_runs
 from dryout.store.manifest import REPORT
 from dryout.store.results import holding
 from dryout.store.runs import absolute
@@ -37,5 +38,5 @@ def run(arguments: argparse.Namespace) -> int:
         summary = Summary(Batch(out, one_by_one, report, force=True).update([campaign]), ignored=campaign.ignored)
     show_summary(summary, summary.runs, debug="debug" in arguments)
     for done in (run for run in summary.runs if run.reduced):
-        print(printable(f"Report: {out / done.name / REPORT}" if report else f"Tables: {out / done.name}"))
+        say(f"Report: {out / done.name / REPORT}" if report else f"Tables: {out / done.name}")
     return summary.exit_status

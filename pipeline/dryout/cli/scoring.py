@@ -2,11 +2,11 @@
 
 import argparse
 import math
-import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from dryout.cli.console import warn
 from dryout.errors import UsageError
 
 if TYPE_CHECKING:
@@ -97,15 +97,6 @@ def write_results(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Pat
     write_files(folder, files)
 
 
-def warn(message: str) -> None:
-    print(f"dryout: {printable(message)}", file=sys.stderr)
-
-
-def printable(text: str) -> str:
-    """Without the control characters by which a file's text could steer the terminal."""
-    return "".join(character if character.isprintable() else "?" for character in text)
-
-
 def warn_of_flags(screened: "Screened") -> None:
     from dryout.benchmark import flags
 
@@ -120,12 +111,3 @@ def warn_of_flags(screened: "Screened") -> None:
 
 def number(value: float, style: str = ".1f") -> str:
     return format(value, style) if math.isfinite(value) else "-"
-
-
-def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], alignment: str) -> None:
-    """`alignment` has one of < and > for each column."""
-    lines = [list(headers), *([printable(str(cell)) for cell in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        cells = (f"{cell:{side}{width}}" for cell, side, width in zip(line, alignment, widths, strict=True))
-        print("  ".join(cells).rstrip())

@@ -6,10 +6,11 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime
 
-from dryout.cli.sweeping import add_lab_arguments, duration, request_of, show_summary, warn
+from dryout.cli.console import say, warn
+from dryout.cli.sweeping import add_lab_arguments, duration, request_of, show_summary
 from dryout.errors import UsageError
 from dryout.store.faults import fault_of
-from dryout.store.lab import INDEX, find_lab, printable
+from dryout.store.lab import INDEX, find_lab
 from dryout.store.results import serving
 from dryout.store.sweep import Summary
 
@@ -36,8 +37,8 @@ def run(arguments: argparse.Namespace) -> int:
             schedule, place = schedule_of(arguments.every, arguments.cron), Place(arguments.workers, arguments.dask)
             with serving(request.out), prefect_server(full=True) as server, deployed(request, schedule) as deployment:
                 print(f"Prefect UI: {server.ui_url}")
-                print(printable(f"Report: {request.out / INDEX}" if request.report else f"Tables: {request.out}"))
-                print(printable(f"Watching {request.raw}. Ctrl-C stops."), flush=True)
+                say(f"Report: {request.out / INDEX}" if request.report else f"Tables: {request.out}")
+                say(f"Watching {request.raw}. Ctrl-C stops.")
                 _show_news(sweeps(deployment, request, place, server), debug="debug" in arguments)
     finally:
         signal.signal(signal.SIGTERM, earlier)

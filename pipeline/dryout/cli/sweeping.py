@@ -1,6 +1,7 @@
 """What `process`, `reduce` and `serve` share: their options, and how they show progress and results."""
 
 import argparse
+import os
 import re
 import sys
 from collections import Counter
@@ -8,13 +9,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from dryout.cli.console import print_table, warn
 from dryout.store.batch import RunStatus
-from dryout.store.lab import printable
 from dryout.store.runs import absolute
 from dryout.store.sweep import Request, Summary
 
 _SECONDS_IN = {"s": 1, "sec": 1, "min": 60, "h": 3600, "d": 86_400}
 _MOST_IGNORED = 10
+_USUAL_WORKERS = 2  # the computer may be logging a run
 
 
 def duration(text: str) -> float:
@@ -48,7 +50,10 @@ def add_lab_arguments(parser: argparse.ArgumentParser, quiet_for: str) -> None:
         help="leave a run until its logs have not changed for this long (default: %(default)s)",
     )
     place = parser.add_mutually_exclusive_group()
-    place.add_argument("--workers", type=_count, default=1, metavar="N", help="local processes (default: 1)")
+    workers = min(os.cpu_count() or 1, _USUAL_WORKERS)
+    place.add_argument(
+        "--workers", type=_count, default=workers, metavar="N", help="local processes (default: %(default)s)"
+    )
     place.add_argument("--dask", metavar="ADDRESS", help="the scheduler of a Dask cluster that shares these folders")
 
 
@@ -61,10 +66,6 @@ def request_of(arguments: argparse.Namespace, *, force: bool = False) -> Request
         quiet_for=arguments.quiet_for,
         table=absolute(arguments.table) if arguments.table else None,
     )
-
-
-def warn(message: str) -> None:
-    print("dryout:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
 
 
 def say_waiting() -> None:
@@ -102,10 +103,8 @@ def show_summary(summary: Summary, runs: Sequence[RunStatus], *, debug: bool) ->
         warn(f"not taken for runs or campaigns: {names}{more}")
     for fault in summary.faults:
         warn(f"{fault.message}\n{fault.traceback}" if debug else fault.message)
-    rows = [("Run", "Status", "q_eff", "Notes"), *map(_row, runs)] if runs else []
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+    if runs:
+        print_table(("Run", "Status", "q_eff", "To note"), map(_row, runs), "<<<<")
     counts = Counter(_progress_of(run) for run in summary.runs)
     tally = ", ".join(f"{count} {state}" for state, count in counts.items()) or "none"
     print(f"{'' if summary.changed else 'Nothing to do. '}Runs: {tally}.", flush=True)
@@ -119,8 +118,6 @@ def _progress_of(run: RunStatus) -> str:
 
 def _row(run: RunStatus) -> tuple[str, str, str, str]:
     if run.state != "current" or run.summary is None:
-        return printable(run.label), run.state, "", "its earlier result is kept" if run.summary else ""
-    notes = ["synthetic"] * bool(run.summary.get("synthetic")) + run.summary["flags"].split(";")
-    cells = (run.label, run.summary["status"], run.summary["shown"], ", ".join(filter(None, notes)))
-    label, status, shown, remarks = map(printable, cells)
-    return label, status, shown, remarks
+        return run.label, run.state, "", "its earlier result is kept" if run.summary else ""
+    notes = ["synthetic"] * run.summary["synthetic"] + run.summary["warnings"]
+    return run.label, run.summary["status"], run.summary["shown"], ", ".join(notes)

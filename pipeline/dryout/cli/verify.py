@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from dryout.store.lab import printable
+from dryout.cli.console import say
 from dryout.store.runs import absolute
 
 
@@ -20,8 +20,8 @@ def run(arguments: argparse.Namespace) -> int:
     checks = failures = 0
     for check in verify(absolute(arguments.out), absolute(arguments.raw)):
         checks, failures = checks + 1, failures + bool(check.differences)
-        print(printable(f"{'DIFFERS' if check.differences else 'ok':9}{check.subject}"))
+        say(f"{'DIFFERS' if check.differences else 'ok':9}{check.subject}")
         for line in dict.fromkeys([*check.differences, *(f"note: {note}" for note in check.notes)]):
-            print(" " * 10, printable(" ".join(line.split("\n"))), flush=True)
+            say(" " * 11 + line.replace("\n", " "))
     print(f"{failures} of {checks} checks failed." if failures else f"Verified: {checks} of {checks} checks passed.")
     return 1 if failures else 0

@@ -1,7 +1,6 @@
 """A refitted correlation as a small TOML file."""
 
 import json
-import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, FiniteFloat, ValidationError
 
 from dryout.correlations.correlation import Correlation
 from dryout.correlations.ranges import Limit, Method, Range
+from dryout.encoding import read_toml
 from dryout.errors import UsageError, suggestion
 
 
@@ -88,7 +88,7 @@ def check_constants(form: Correlation, names: Iterable[str]) -> None:
 def read_refit(path: Path, form_named: Callable[[str], Correlation]) -> Correlation:
     """The correlation that a file of `dryout fit` describes."""
     try:
-        refit = Refit.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+        refit = Refit.model_validate(read_toml(path.read_bytes()))
         return refit.applied_to(form_named(refit.form))
     except OSError as error:
         raise UsageError(f"{path}: {error.strerror}. Give the fit.toml that `dryout fit` wrote.") from error
@@ -96,6 +96,6 @@ def read_refit(path: Path, form_named: Callable[[str], Correlation]) -> Correlat
         faults = "; ".join(f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}" for fault in error.errors()[:3])
         raise UsageError(f"{path}: this is not a fit of format 1, as `dryout fit` writes. {faults}.") from error
     except ValueError as error:
-        raise UsageError(f"{path}: this is not valid TOML in UTF-8: {error}.") from error
+        raise UsageError(f"{path}: this is not valid TOML: {error}.") from error
     except UsageError as error:
         raise UsageError(f"{path}: {error}") from error

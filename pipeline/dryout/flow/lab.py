@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
@@ -22,6 +22,8 @@ from dryout.flow.workers import Workers, died
 from dryout.store.faults import Fault
 from dryout.store.jobs import Job, Outcome
 from dryout.store.sweep import Listing, Request, Summary, sweep
+
+T = TypeVar("T")
 
 _IN_FLIGHT_ON_DASK = 64
 
@@ -42,7 +44,7 @@ class Place:
         if self.dask is None:
             return ThreadPoolTaskRunner(max_workers=self.workers)  # each thread attends one process
         try:
-            from prefect_dask import DaskTaskRunner
+            from prefect_dask.task_runners import DaskTaskRunner
         except ImportError as error:
             raise UsageError("--dask needs prefect-dask. Install dryout with its extra `dask`.") from error
         return DaskTaskRunner(address=self.dask)
@@ -84,7 +86,7 @@ def process_lab(request: Request, place: Place, progress: Any) -> Summary:
     def combine(request: Request, listing: Listing) -> tuple[dict[str, bytes], list[Fault]]:
         workers.dismiss()
         progress("Benchmarking and reporting", 0, 0)
-        return combine_runs(opaque(request), opaque(listing))
+        return combine_runs(_as_is(request), _as_is(listing))
 
     with Workers() as workers:
         token = _local_workers.set(workers)
@@ -114,6 +116,11 @@ def combine_runs(request: Request, listing: Listing) -> tuple[dict[str, bytes], 
     return combine(request, listing)
 
 
+def _as_is(argument: T) -> T:
+    """Spares Prefect a search through the argument for futures."""
+    return cast(T, opaque(argument))
+
+
 def _connect(runner: Any, address: str) -> None:
     try:
         runner.client.run(keep_private)
@@ -128,7 +135,7 @@ def _finished(jobs: Sequence[Job], in_flight: int) -> Iterator[tuple[Job, Prefec
     waiting = iter(jobs)
     running: dict[PrefectFuture[Outcome], Job] = {}
     while True:
-        running |= {reduce_run.submit(opaque(job)): job for job in islice(waiting, in_flight - len(running))}
+        running |= {reduce_run.submit(_as_is(job)): job for job in islice(waiting, in_flight - len(running))}
         if not running:
             return
         future = next(as_completed(list(running)))
@@ -150,7 +157,7 @@ def _artifact(job: Job, outcome: Outcome, future: Any, context: FlowRunContext) 
     row = {"run": job.label}
     if outcome.manifest:
         summary = outcome.manifest.summary
-        row |= {"status": summary["status"], "q_eff": summary["shown"], "flags": summary["flags"]}
+        row |= {"status": summary["status"], "q_eff": summary["shown"], "to note": ", ".join(summary["warnings"])}
         row |= {"data": "synthetic" if summary["synthetic"] else "measured", "result": outcome.manifest.result_hash}
     elif outcome.fault:
         row |= {"status": "failed", "error": outcome.fault.message}

@@ -93,10 +93,11 @@ def sweeps(deployment: UUID, request: Request, place: Place, server: Server) -> 
 
 def _latest_due(client: SyncPrefectClient, deployment: UUID) -> FlowRun | None:
     """One sweep does the work of all that fell due meanwhile, so the others are cancelled."""
-    *missed, latest = client.get_scheduled_flow_runs_for_deployments([deployment], datetime.now(UTC)) or [None]
-    for run in filter(None, missed):
-        client.set_flow_run_state(run.id, Cancelled(message="A later sweep does its work."), force=True)
-    if latest is None:
+    due = client.get_scheduled_flow_runs_for_deployments([deployment], datetime.now(UTC))
+    if not due:
         return None
+    *missed, latest = due
+    for run in missed:
+        client.set_flow_run_state(run.id, Cancelled(message="A later sweep does its work."), force=True)
     client.set_flow_run_state(latest.id, Pending())
     return client.read_flow_run(latest.id)

@@ -65,6 +65,10 @@ def evident_mark(cells: Iterable[str]) -> Mark | None:
     return None if not votes else "." if votes > 0 else ","
 
 
+def labels_a_summary(cell: str) -> bool:
+    return re.fullmatch(_SUMMARY, cell.strip(), re.IGNORECASE) is not None
+
+
 def is_summary(cells: Cells) -> Bools:
     """Which cells label a row of statistics."""
     found = pc.match_substring_regex(cells, rf"^\s*{_SUMMARY}\s*$", ignore_case=True)

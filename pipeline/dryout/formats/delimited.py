@@ -69,7 +69,7 @@ def _spaced_header(line: str, first_row: Row) -> list[str]:
     line = line.strip().lstrip("#% ")
     words = re.findall(r'"[^"]*"|\S+', line)
     with_units = re.findall(r'"[^"]*"|[^\s(\[]+ ?(?:\[[^\]]*\]|\(\S*\)|\([^)]*\))(?!\S)|\S+', line)
-    splits = [[cell.strip('"') for cell in cells] for cells in (with_units, re.split(r"\s{2,}|\t", line), words)]
+    splits = [[cell.strip('"') for cell in cells] for cells in (re.split(r"\s{2,}|\t", line), with_units, words)]
     # One name can stand over a date, its time, and AM or PM.
     dated = next((i for i, cell in enumerate(first_row[:-1]) if has_date(cell) and has_time(first_row[i + 1])), None)
     halves = [""] * any(cell.upper() in ("AM", "PM") for cell in first_row)
@@ -78,7 +78,7 @@ def _spaced_header(line: str, first_row: Row) -> list[str]:
             return cells
         if dated is not None and len(cells) + 1 + len(halves) == len(first_row):
             return [*cells[:dated], "date", *cells[dated : dated + 1], *halves, *cells[dated + 1 :]]
-    return splits[0]
+    return splits[1]
 
 
 def _check_header_fits(names: Row, data: Sequence[Row], separator: str, place: str) -> None:

@@ -2,9 +2,9 @@
 
 from importlib import import_module
 
+from dryout.encoding import guess_encoding
 from dryout.formats import lvm
 from dryout.formats.delimited import read_delimited
-from dryout.formats.encoding import guess_encoding
 from dryout.formats.sheet import Hints, NoTableError, Sheet
 from dryout.formats.source import Source
 

@@ -109,28 +109,32 @@ def _benchvue(sheet: Sheet, above: Sequence[Row]) -> Sheet:
 
 def _graphtec(sheet: Sheet, above: Sequence[Row]) -> Sheet:
     """The amplifier settings name each channel. The row of units is the last above the data."""
-    if "GRAPHTEC" not in _cell(above[0], 1).upper():
+    if "GRAPHTEC" not in _cell(above[0], 1).upper() or len(above) < 3 or not above[-1][0].upper().startswith("NO"):
         return sheet
     names = {row[0]: _cell(row, 1) for row in above if re.fullmatch(r"CH\d+", row[0])}
     columns = []
-    for column in sheet.columns:
-        name = names.get(column.name, "")
+    for index, column in enumerate(sheet.columns):
+        header = _cell(above[-2], index) or column.header
+        name = names.get(header, "")
         is_unique = name and list(names.values()).count(name) == 1
-        columns.append(replace(column, name=name) if is_unique else column)
+        unit = _cell(above[-1], index) if header.startswith(("CH", "Pulse")) else ""
+        columns.append(replace(column, header=header, name=name if is_unique else header, unit=unit or None))
     return replace(sheet, format="Graphtec", columns=tuple(columns))
 
 
 def _yokogawa(sheet: Sheet, above: Sequence[Row]) -> Sheet:
     """Labelled rows give each column's channel, tag and unit, and whether it is a minimum or a maximum."""
-    labelled = {folded(row[0]).rstrip("."): row for row in above}
-    if not (above[0][0] == "YREC" and "ch" in labelled):
+    labelled = {folded(next(filter(None, row))).rstrip("."): row for row in above}
+    if not labelled.keys() >= {"ch", "unit"} or not (above[0][0] == "YREC" or "tag" in labelled):
         return sheet
+    first_channel = 1 + next(index for index, cell in enumerate(labelled["ch"]) if cell)
     columns = []
     for index, column in enumerate(sheet.columns):
         channel, tag, unit, kind = (_cell(labelled.get(key, ()), index) for key in ("ch", "tag", "unit", "kind"))
         suffix = f" {kind}" if kind in ("Min", "Max") else ""
-        if column.kind == "time":
-            columns.append(replace(column, header="Time", name="Time", unit=None))
+        if index < first_channel:
+            header = "Time" if first_channel == 1 else _cell(above[-1], index)
+            columns.append(replace(column, header=header, name=header, unit=None))
         elif channel:
             name = (tag or channel) + suffix
             columns.append(replace(column, header=channel + suffix, name=name, unit=unit or None))

@@ -9,7 +9,7 @@ from itertools import groupby, zip_longest
 from pathlib import Path
 
 from dryout.errors import DataError
-from dryout.formats.cells import ZEROED, evident_mark, kind_of
+from dryout.formats.cells import ZEROED, evident_mark, kind_of, labels_a_summary
 from dryout.formats.sheet import Column, Kind, Mark
 from dryout.units import is_lab_unit
 
@@ -47,6 +47,7 @@ def find_body(rows: Sequence[Row]) -> Body | None:
         for index, row in enumerate(rows)
         if any(row) and not is_comment(row)
     }
+    kinds = {i: found for i, found in kinds.items() if not (_is_data(found) and labels_a_summary(rows[i][0]))}
     bodies: list[Body] = []
     for is_data, group in groupby(kinds, lambda index: _is_data(kinds[index])):
         body = _body(list(group), kinds, rows) if is_data else None

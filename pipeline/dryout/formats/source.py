@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
+from dryout.encoding import LENIENT, guess_encoding, unix_lines
 from dryout.errors import DataError
-from dryout.formats.encoding import LENIENT, guess_encoding, unix_lines
 
 LONGEST_LINE = 1 << 20
 LARGEST_IN_MEMORY = 1 << 30

@@ -25,7 +25,7 @@ _TIME_NAME = re.compile(
     r"(?:[_/]?(?P<unit>s|sec|ms|min|h))?|(?P<bare>sec(?:ond)?s?|minutes)",
     re.IGNORECASE,
 )
-_FRACTIONS = {"ms": 1e-3, "msec": 1e-3, "millitm": 1e-3, "us": 1e-6, "μs": 1e-6}
+_FRACTIONS = {"sec": 1.0, "fractionalseconds": 1.0, "ms": 1e-3, "msec": 1e-3, "millitm": 1e-3, "us": 1e-6, "μs": 1e-6}
 _EXCEL_1970, _LABVIEW_1970 = 25569.0, 2082844800.0
 _EPOCH = datetime(1970, 1, 1)
 
@@ -142,7 +142,7 @@ class _Stamped(ClockReader):
     """Dates and times in text, in one column or spread over several."""
 
     fraction: int | None = None
-    """A column of milliseconds or microseconds."""
+    """A column of fractions of a second."""
     _first: Stamps | None = None
     _possible: list[DateOrder] = field(default_factory=list)
     _day: float = 0.0
@@ -263,8 +263,14 @@ def _stamped(sheet: Sheet, settings: Clock, index: int) -> ClockReader:
         parts = [dates[0], index]
     beside = [i for i in (parts[-1] + 1, parts[-1] - 1) if 0 <= i < len(columns)]
     parts += [i for i in beside if columns[i].sample[:1] in (("AM",), ("PM",), ("am",), ("pm",))]
-    fraction = [i for i in beside if folded(columns[i].header) in _FRACTIONS][:1]
+    fraction = [i for i in beside if _holds_fractions(columns[i])][:1]
     return _Stamped(sheet, settings, (*parts, *fraction), fraction=next(iter(fraction), None))
+
+
+def _holds_fractions(column: Column) -> bool:
+    """Of a second. Under the same header, an elapsed time would pass one."""
+    scale = _FRACTIONS.get(folded(column.header))
+    return scale is not None and bool(np.all(_values(column) * scale < 1))
 
 
 def _unit_of_times(sheet: Sheet, column: Column, stated: str | None) -> str | None:

@@ -1,6 +1,6 @@
 """The benchmark's page and its figures."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from dryout.benchmark import Benchmark, Standing, flags, leaderboard
@@ -28,14 +28,9 @@ _TRENDS = {
 }
 
 
-def benchmark_files(
-    benchmark: Benchmark,
-    title: str = "CHF correlations against measured points",
-    links: Mapping[str, str] | None = None,
-    units: DisplayUnits | None = None,
-) -> dict[str, bytes]:
-    """index.html and figures/*. `links` go at the top of the page, as text and relative address."""
-    display, gallery = Display(units or DisplayUnits()), Gallery(benchmark.synthetic)
+def benchmark_files(benchmark: Benchmark, index: str | None = None) -> dict[str, bytes]:
+    """index.html and figures/*. `index` is the relative address of a page to link back to."""
+    display, gallery = Display(DisplayUnits()), Gallery(benchmark.synthetic)
     boards = {method: leaderboard(benchmark, method) for method in METHODS}
     names = [standing.correlation for standing in boards["inlet"] if standing.n]
     with styled():
@@ -46,8 +41,8 @@ def benchmark_files(
     meanings = {flag.name: flag.meaning.replace("`", "") for flag in flags.OF_POINTS}
     html = page(
         "benchmark.html",
-        title=title,
-        links=links or {},
+        title=f"CHF correlations against {'synthetic' if benchmark.synthetic else 'measured'} points",
+        index=index,
         synthetic=benchmark.synthetic,
         kept=len(benchmark.screened.kept),
         crowded=len(benchmark.screened.kept) > draw.CROWD,

@@ -26,6 +26,10 @@ _BINS = 20
 _RATIO = "Predicted / measured CHF"
 
 
+def _kind(benchmark: Benchmark) -> str:
+    return "Simulated" if benchmark.synthetic else "Measured"
+
+
 def ratios(benchmark: Benchmark, name: str, method: Method = "inlet") -> Floats:
     return benchmark.predicted(name, method)["q_pred"].to_numpy(np.float64) / benchmark.screened.kept.column("q_p")
 
@@ -65,7 +69,7 @@ def parity(benchmark: Benchmark, name: str, display: Display, method: Method = "
     if beyond := ((predicted < span[0]) | (predicted > span[1])).sum():
         entries.append((f"{beyond} off the scale", axes.plot([], [], ls="")[0]))
     axes.set(xscale="log", yscale="log", xlim=span, ylim=span, aspect="equal")
-    axes.set(xlabel=display.label("Measured CHF", "q_p"), ylabel=display.label("Predicted CHF", "q_p"))
+    axes.set(xlabel=display.label(f"{_kind(benchmark)} CHF", "q_p"), ylabel=display.label("Predicted CHF", "q_p"))
     axes.set_title(drawable(name) + (", given the quality" if method != "inlet" else ""), loc="left")
     _plain_ticks(axes.xaxis)
     _plain_ticks(axes.yaxis)

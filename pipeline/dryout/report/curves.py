@@ -40,7 +40,7 @@ def boiling_curves(result: RunResult, display: Display) -> Figure | None:
         chf = float(display.values("q_eff", result.point["q_eff"]))
         entries.append(("CHF", axes.axhline(chf, color=BLACK, ls="--", lw=0.8)))
     axes.set(xlabel=display.label("Wall less inlet temperature", "T_in", difference=True))
-    axes.set(ylabel=display.label(Q_EFF, "q_eff"), ylim=(0, None))
+    axes.set(ylabel=display.label(Q_EFF, "q_eff"), ylim=(0, None), xlim=(min(axes.get_xlim()[0], 0), None))
     add_legend(figure, entries)
     return figure
 
@@ -57,12 +57,12 @@ def inlet_temperature(result: RunResult, display: Display) -> Figure | None:
         return None
     figure = Figure(figsize=HALF_PAGE)
     axes = figure.subplots()
-    entries = [("measured", _with_errors(axes, steps, "T_in_measured", "U_T_in", display, BLUE))]
+    entries = [("as read", _with_errors(axes, steps, "T_in_measured", "U_T_in", display, BLUE))]
     replaced = steps[steps["T_in"] != steps["T_in_measured"]]
     if len(replaced):
         flux, used = display.values("q_eff", replaced["q_eff"]), display.values("T_in", replaced["T_in"])
         entries.append(("used under backflow", axes.plot(flux, used, "s", color=VERMILION, mfc="white")[0]))
-    add_legend(figure, entries)
+        add_legend(figure, entries)
     low, high = axes.get_ylim()
     margin = max(5 - (high - low), 0) / 2  # so that a level inlet looks level
     axes.set(ylabel=display.label("Inlet temperature", "T_in"), ylim=(low - margin, high + margin))

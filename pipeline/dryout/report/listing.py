@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from dryout.analysis.catalogue import FLAGS
-from dryout.flags import SEPARATOR
+from dryout.analysis.catalogue import to_note
+from dryout.flags import Flag
 from dryout.report.numbers import Display
 from dryout.report.views import CampaignEntry, RunEntry
 from dryout.rig.decisions import SignOff
@@ -35,9 +35,8 @@ class Listing:
         return STATUS_WORDS[run.chf["status"]] if run.state == "current" and run.chf else run.state.capitalize()
 
     @staticmethod
-    def warnings(run: RunEntry) -> list[tuple[str, str]]:
-        flags = [FLAGS[name] for name in (run.chf["flags"] if run.chf else "").split(SEPARATOR) if name in FLAGS]
-        return [(flag.name, flag.meaning) for flag in flags if flag.severity == "warning" or flag.name == "decided"]
+    def warnings(run: RunEntry) -> list[Flag]:
+        return to_note(run.chf["flags"]) if run.chf else []
 
     @staticmethod
     def signature(run: RunEntry) -> str:

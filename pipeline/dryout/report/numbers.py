@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from dryout.arrays import Floats
@@ -13,7 +15,7 @@ from dryout.rig.settings import DisplayUnits
 from dryout.units import conversion, parse_unit
 from dryout_schemas.glossary import unit_of
 
-MISSING = "–"
+MISSING, MINUS = "–", "−"
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -39,7 +41,7 @@ def _decimals(value: float, digits: int) -> int:
 
 
 def _fixed(value: float, decimals: int) -> str:
-    return f"{round(value, decimals) + 0.0:.{max(decimals, 0)}f}"
+    return f"{round(value, decimals) + 0.0:.{max(decimals, 0)}f}".replace("-", MINUS)
 
 
 def unit_symbol(unit: str) -> str:
@@ -75,6 +77,14 @@ class Display:
 
     def bare(self, row: Mapping[Any, Any], column: str) -> str:
         return rounded_pair(*self.pair(row, column))[0]
+
+    def column(self, table: pd.DataFrame, name: str) -> list[str]:
+        """All to one decimal place: that of the usual uncertainty, or else of four digits in the largest value."""
+        values, errors = np.transpose([self.pair(row, name) for row in table.to_dict("records")])
+        largest, errors = np.nanmax(np.abs(values), initial=0), errors[np.isfinite(errors)]
+        usual = np.median(errors) if len(errors) else 0.0
+        decimals = _decimals(usual, 2) if usual > 1e-9 * largest else _decimals(largest, 4)
+        return [_fixed(value, decimals) if math.isfinite(value) else MISSING for value in values]
 
     def with_error(self, row: Mapping[Any, Any], column: str) -> str:
         value, uncertainty = rounded_pair(*self.pair(row, column))

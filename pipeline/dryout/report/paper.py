@@ -8,7 +8,7 @@ from typing import Any
 
 import xlsxwriter
 
-from dryout.report.numbers import MISSING, Display, rounded_pair
+from dryout.report.numbers import MINUS, MISSING, Display, rounded_pair
 
 # Column, and its symbol in plain text and in LaTeX.
 _COLUMNS = (
@@ -66,6 +66,7 @@ def excel_table(title: str, rows: Rows, display: Display) -> bytes:
             numbers = [text for column, _, _ in _COLUMNS for text in rounded_pair(*display.pair(row, column))][:-1]
             for index, text in enumerate(numbers, start=1):
                 if text not in ("", MISSING):
+                    text = text.replace(MINUS, "-")
                     digits = "General" if "e" in text else re.sub(r"^-?\d+", "0", re.sub(r"\d", "0", text))
                     sheet.write_number(line, index, float(text), book.add_format({"num_format": digits}))
             sheet.write_string(line, len(headers), row["flags"])
@@ -107,4 +108,4 @@ def latex_table(title: str, rows: Rows, display: Display) -> bytes:
 
 
 def _math(number: str) -> str:
-    return "--" if number == MISSING else "$" + number.replace("±", r"\pm") + "$"
+    return "--" if number == MISSING else "$" + number.replace("±", r"\pm").replace(MINUS, "-") + "$"

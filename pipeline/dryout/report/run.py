@@ -19,6 +19,7 @@ from dryout.report.views import Audit
 
 # The table of steps says these well enough.
 _IN_THE_STEPS = (ONSET_OF_BOILING, UNSTEADY)
+_STEP_COLUMNS = ("power", "q_eff", "G", "T_in", "P_out", "x_out")
 
 
 def run_files(result: RunResult, audit: Audit, fluid_folder: Path) -> dict[str, bytes]:
@@ -39,6 +40,7 @@ def run_files(result: RunResult, audit: Audit, fluid_folder: Path) -> dict[str, 
     decisive = [
         f for f in found if f.flag.severity == "warning" and bears_on_verdict(f, result.verdict, result.timeline)
     ]
+    walls = [f"T_w_{name}" for name in result.rig.wall]
     html = page(
         "run.html",
         result=result,
@@ -53,6 +55,7 @@ def run_files(result: RunResult, audit: Audit, fluid_folder: Path) -> dict[str, 
         decisions=[(decision, describe(decision)) for decision in result.rig.decision],
         signed=result.rig.sign_off and holds(result.rig.sign_off, audit.result_hash),
         steps=result.steps.to_dict("records"),
+        step_columns=[display.column(result.steps, name) for name in (*_STEP_COLUMNS, *walls)],
         budgets={name: rows.to_dict("records") for name, rows in result.budget.groupby("quantity", sort=False)},
         limiting={name: limiting_source(result.budget, name) for name in ("q_p", "x_out")},
         unstated=[name for name, sensor in result.rig.all_sensors().items() if sensor.accuracy is None],

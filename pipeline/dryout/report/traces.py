@@ -13,9 +13,9 @@ from matplotlib.patches import Patch
 from dryout.analysis import RunResult
 from dryout.arrays import Floats
 from dryout.ingest import Trace
-from dryout.report.figures import add_legend, legend_of
+from dryout.report.figures import add_legend, drawable, legend_of
 from dryout.report.numbers import Display
-from dryout.report.style import BLACK, COLOURS, GREEN, SKY, VERMILION
+from dryout.report.style import BLACK, COLOURS, GREEN, GREY, SKY, VERMILION
 from dryout.steps.series import interval
 
 _COLUMNS_DRAWN = 700
@@ -110,7 +110,8 @@ def _stacked(
                 (name, axes.plot(time, display.values(panel.column, value * panel.scale), c=colour, lw=0.7)[0])
             )
         marks = _mark_steps(axes, result)
-        axes.set_ylabel(display.label(panel.title, panel.column).replace(" [", "\n["))
+        title = panel.title if len(lines) > 1 or panel.column in ("power", "mass_flow") else drawable(lines[0][0])
+        axes.set_ylabel(display.label(title, panel.column).replace(" [", "\n["))
         axes.grid(axis="x", visible=False)
         if len(lines) > 1:
             axes.legend(**legend_of(lines), loc="upper left", bbox_to_anchor=(1, 1), ncols=1 + len(lines) // 10)
@@ -124,13 +125,19 @@ def _stacked(
 
 def _mark_steps(axes: Axes, result: RunResult) -> dict[str, Artist]:
     verdict = result.verdict
-    looks = {"Steady window": (SKY, 0.22), "CHF step's window": (GREEN, 0.45), "Rise": (VERMILION, 0.2)}
+    looks = {
+        "Steady window": (SKY, 0.22),
+        "Last values of an unsteady step": (GREY, 0.15),
+        "CHF step's window": (GREEN, 0.45),
+        "Rise": (VERMILION, 0.2),
+    }
     spans: dict[str, list[tuple[float, float]]] = {name: [] for name in looks}
     for step, excluded in zip(result.timeline.steps, result.steps["excluded"], strict=True):
         if verdict.status == "reached" and step.number == verdict.step:
             spans["CHF step's window"].append((step.t_start, step.t_end - step.t_start))
-        elif step.steady and not excluded and not step.on_ramp:
-            spans["Steady window"].append((step.t_start, step.t_end - step.t_start))
+        elif not (excluded or step.on_ramp or step.number == verdict.next_step):
+            kind = "Steady window" if step.steady else "Last values of an unsteady step"
+            spans[kind].append((step.t_start, step.t_end - step.t_start))
     if verdict.rise is not None:
         spans["Rise"].append((verdict.rise.onset, verdict.rise.peak_time - verdict.rise.onset))
         axes.axvline(verdict.rise.onset, color=VERMILION, ls="--", lw=0.8)

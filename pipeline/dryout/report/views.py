@@ -21,7 +21,7 @@ class Revision:
     """Where it is kept, relative to the run's folder."""
     result_hash: str
     status: str
-    q_eff: float
+    q_eff: float | None
     changes: Sequence[str]
     """In words, how the inputs of the result that replaced it differed."""
 

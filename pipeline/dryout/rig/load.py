@@ -8,8 +8,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from dryout.encoding import decode, read_toml
 from dryout.errors import DataError, UsageError
-from dryout.formats.encoding import decode
 from dryout.rig.model import Rig
 from dryout.rig.sensors import overlay_sensor
 
@@ -50,12 +50,11 @@ def load_rig(rig_file: Path, run_file: Path | None = None) -> Rig:
 def _read_toml(path: Path) -> dict[str, Any]:
     if not path.is_file():
         raise ValueError("there is no such file. `dryout init LOG` drafts a rig file.")
-    # No-break spaces come with text that is copied from a web page.
-    text = decode(path.read_bytes()).replace("\xa0", " ")
+    content = path.read_bytes()
     try:
-        return tomllib.loads(text)
+        return read_toml(content)
     except tomllib.TOMLDecodeError as error:
-        raise ValueError(f"this is not valid TOML: {error}.{_toml_hint(text, str(error))}") from error
+        raise ValueError(f"this is not valid TOML: {error}.{_toml_hint(decode(content), str(error))}") from error
 
 
 def _toml_hint(text: str, error: str) -> str:

@@ -165,7 +165,7 @@ class _Model:
     def bulk(self, heat: Floats, along: float) -> Floats:
         temperatures = np.linspace(self.scenario.T_in, self.outlet.T_sat - 1e-6, 30)
         enthalpies = self.fluid.liquid_enthalpy(temperatures, self.scenario.P_out)
-        return np.interp(enthalpies[0] + along * heat / self.mass_flow, enthalpies, temperatures)
+        return np.asarray(np.interp(enthalpies[0] + along * heat / self.mass_flow, enthalpies, temperatures))
 
     def steady(self, power: Floats) -> tuple[dict[str, Floats], Floats]:
         """Wetted-wall temperatures and the heat loss, which depend on each other."""

@@ -1,7 +1,7 @@
 """What the operator did with the power: plateaus and ramps, with the turning of the knob left out."""
 
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import compress, groupby, pairwise
 
 import numpy as np
 
@@ -15,6 +15,8 @@ _MOST_ENTRIES = 30_000
 _HEATED_SHARE = 0.02
 _KNOB_SECONDS = 15.0
 _BRIEF_SHARE = 0.25
+_FEWEST_FOR_A_HABIT = 5
+_LONGEST_SOAK = 100  # usual holds
 _FEWEST_RAMP_PIECES = 6
 _VOTERS = 7  # on either side
 _RAMP_SHARE_OF_RUN = 0.1
@@ -69,8 +71,10 @@ def find_stages(trace: Trace, seams: tuple[float, ...], settings: SteadySettings
 
 
 def typical_duration(stages: list[Stage]) -> float:
-    """The duration of the stage in which a random moment of the run most likely lies."""
+    """The duration of the stage in which a random moment of the run most likely lies, a long soak or two aside."""
     durations = np.sort([stage.duration for stage in stages])
+    if len(durations) >= _FEWEST_FOR_A_HABIT:
+        durations = np.minimum(durations, max(durations[-3], durations[-1] / _LONGEST_SOAK))
     return float(durations[np.searchsorted(np.cumsum(durations), durations.sum() / 2)])
 
 
@@ -131,14 +135,15 @@ def _climb(pieces: list[_Piece]) -> np.ndarray:
 
 def _plateau_pieces(pieces: list[_Piece], off: float, on_ramp: Bools, sampling: float) -> Bools:
     """Which pieces were held, and not just passed through while the knob turned."""
-    held: list[Stage] = [p for p, ramping in zip(pieces, on_ramp, strict=True) if p.power > off and not ramping]
-    if not held:
+    unheated = np.array([piece.power <= off for piece in pieces])
+    if (unheated | on_ramp).all():
         return np.ones(len(pieces), dtype=bool)
     duration = np.array([piece.duration + sampling for piece in pieces])
     count = np.array([piece.count for piece in pieces])
-    brief = duration < _BRIEF_SHARE * typical_duration(held)
-    passing = (duration <= _KNOB_SECONDS) | (count <= 3) | (np.abs(_climb(pieces)) > 0.5)
-    return np.asarray(~(brief & passing) | np.array([piece.power <= off for piece in pieces]))
+    turning, heated = (count <= 3) | (np.abs(_climb(pieces)) > 0.5), ~unheated & ~on_ramp
+    level = list[Stage](compress(pieces, heated & ~turning)) or list[Stage](compress(pieces, heated))
+    brief = duration < _BRIEF_SHARE * typical_duration(level)
+    return np.asarray(~(brief & (turning | (duration <= _KNOB_SECONDS))) | unheated)
 
 
 def _plateaus(pieces: list[_Piece], held: Bools, seams: tuple[float, ...], smallest: float) -> list[Stage]:

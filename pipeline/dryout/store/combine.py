@@ -15,7 +15,7 @@ from dryout.report.views import BenchmarkEntry, CampaignEntry, RunEntry
 from dryout.rig import load_rig
 from dryout.store.batch import RunStatus
 from dryout.store.faults import Fault, StillChanging, fault_of, patiently
-from dryout.store.lab import BENCHMARK
+from dryout.store.lab import BENCHMARK, INDEX
 from dryout.store.ledger import Stamp
 from dryout.store.points import points_files, points_table, read_campaign
 from dryout.store.runs import RIG_FILE
@@ -115,5 +115,5 @@ def _pages(
     for campaign in campaigns:
         files |= _under(campaign.name, campaign_files(campaign, benchmarks))
     for entry in benchmarks:
-        files |= _under(entry.folder, benchmark_files(entry.result))
+        files |= _under(entry.folder, benchmark_files(entry.result, f"../../{INDEX}"))
     return files

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from dryout.encoding import printable
 from dryout.errors import UsageError
 from dryout.store.faults import Fault, fault_of
 from dryout.store.runs import RIG_FILE, Run, absolute, is_clutter, is_document, lookups_of, may_be_log, run_at
@@ -81,11 +82,6 @@ def chosen_runs(paths: Iterable[Path], rig_file: Path, out: Path) -> Campaign:
     return _sorted_out(None, rig_file, runs, ignored, reserved=())
 
 
-def printable(text: str) -> str:
-    """`text` with control characters and undecodable bytes spelt out."""
-    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cf", "Cs") else c for c in text)
-
-
 def _visible(folder: Path) -> list[Path]:
     return sorted((path for path in folder.iterdir() if not is_clutter(path)), key=lambda path: path.name)
 
@@ -139,7 +135,7 @@ def _clashes(names: Mapping[Path, str], reserved: Collection[str]) -> dict[Path,
     by_folder = defaultdict(list)
     for path, name in names.items():
         by_folder[unicodedata.normalize("NFC", name).casefold().rstrip(". ")].append(path)
-    faults = {}
+    faults: dict[Path, Fault] = {}
     for folder, paths in by_folder.items():
         listed = printable(" and ".join(map(str, paths)))
         if len(paths) > 1:

@@ -12,6 +12,7 @@ from dryout.store.files import data_digest
 FORMAT = 1
 MANIFEST, REPORT = "manifest.json", "report.html"
 STEPS, CHF, BUDGET = TABLES = ("steps.csv", "chf.csv", "budget.csv")
+_SUMMARY = {"status", "q_eff", "shown", "warnings", "synthetic"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +29,7 @@ class Manifest:
     """The name of the rig file's folder."""
     result_hash: str
     summary: dict[str, Any]
-    """The `status`, `q_eff` and `flags` of `chf.csv`, and the heat flux as it is `shown`."""
+    """Enough of `chf.csv` to list the run."""
     key: str
     inputs: dict[str, str]
     outputs: dict[str, str]
@@ -47,7 +48,7 @@ def read_manifest(folder: Path) -> Manifest:
         if stored["format"] != FORMAT:
             raise DataError(f"{path} has format {stored['format']}, and this dryout reads {FORMAT}. Upgrade dryout.")
         manifest = Manifest(**{f.name: stored[f.name] for f in fields(Manifest)})
-        if not manifest.summary.keys() >= {"status", "q_eff", "flags", "shown"} or TABLES - manifest.outputs.keys():
+        if not manifest.summary.keys() >= _SUMMARY or TABLES - manifest.outputs.keys():
             raise ValueError
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise DataError(f"{path} is damaged. Reduce the run again.") from error

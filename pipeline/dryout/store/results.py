@@ -20,16 +20,17 @@ HISTORY = "history"
 
 
 @contextmanager
-def holding(out: Path, on_wait: Callable[[], None] = lambda: None) -> Iterator[None]:
-    """Be the only writer of `out`. The operating system frees the lock of a process that dies."""
-    lock = _lock(out, LOCK)
+def holding(out: Path, on_wait: Callable[[], None] = lambda: None) -> Iterator[bool]:
+    """Be the only writer of `out`, and learn whether that took a wait. A process that dies loses the lock."""
+    lock, waited = _lock(out, LOCK), False
     try:
         lock.acquire(blocking=False)
     except Timeout:
         on_wait()
         lock.acquire()
+        waited = True
     try:
-        yield
+        yield waited
     finally:
         shutil.rmtree(out / DRAFTS, ignore_errors=True)  # with whatever a killed process left there
         lock.release()

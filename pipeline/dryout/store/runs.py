@@ -2,12 +2,13 @@
 
 import os
 import re
-import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
+
+from dryout.encoding import read_toml
 
 RIG_FILE = "rig.toml"
 
@@ -46,7 +47,7 @@ class Run:
 def run_at(path: Path, rig_file: Path) -> Run:
     """The run in this file or folder, as it is now."""
     is_folder = path.is_dir()
-    name = path.name if is_folder else path.stem
+    name = path.name if is_folder else Path(re.sub(r"(?i)\.gz$", "", path.name)).stem
     beside = path.parent / f"{name}.toml"
     run_file = beside if beside != rig_file and beside.is_file() else None
     layers = [_settings(file) for file in (rig_file, run_file) if file]
@@ -126,7 +127,7 @@ def _settings(path: Path) -> dict[str, Any]:
 
 @lru_cache(maxsize=8)
 def _parsed(content: bytes) -> dict[str, Any]:
-    return tomllib.loads(content.decode("utf-8-sig"))
+    return read_toml(content)
 
 
 def _named_files(settings: Any, *, wanted: bool = False) -> Iterator[str]:

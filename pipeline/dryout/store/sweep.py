@@ -83,8 +83,7 @@ def sweep(request: Request, runner: Runner, combiner: Combiner, on_wait: Callabl
     if request.table and not request.table.is_file():
         raise UsageError(f"--table {request.table}: there is no such file.")
     lab = _find(request)  # first, so that a wrong call creates nothing
-    waited: list[None] = []
-    with holding(out, lambda: waited.append(on_wait())):
+    with holding(out, on_wait) as waited:
         lab = _find(request) if waited else lab
         ledger, earlier, complete = Ledger.read(out / LEDGER), stored_contents(out), False
         try:

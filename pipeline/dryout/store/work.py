@@ -6,10 +6,12 @@ from dataclasses import asdict, fields, replace
 from typing import Any
 
 from dryout.analysis import RunResult, analyse, measure_loss, point_description
+from dryout.analysis.catalogue import to_note
 from dryout.errors import DataError, DryoutError, UsageError
 from dryout.fluids import get_fluid
 from dryout.ingest import read_run
 from dryout.reduce import LossFit, LossPoints, fit_heat_loss
+from dryout.report.numbers import Display
 from dryout.rig import load_rig
 from dryout.store.faults import StillChanging, fault_of, patiently
 from dryout.store.files import digests_of, file_digest
@@ -20,7 +22,6 @@ from dryout.store.results import history_for
 from dryout.store.runs import Run, relative, run_at
 from dryout.store.software import SOURCE, versions
 from dryout.tables import to_csv
-from dryout.units import conversion
 
 
 def perform(job: Job) -> Outcome:
@@ -86,7 +87,7 @@ def _work(job: Job, run: Run) -> Outcome:
         from dryout.report.run import run_files
         from dryout.report.views import Audit, Revision
 
-        history = [Revision(**entry | {"q_eff": entry["q_eff"] or math.nan}) for entry in manifest.history]
+        history = [Revision(**entry) for entry in manifest.history]
         files |= run_files(result, Audit(manifest.result_hash, inputs, versions(), history, job.campaign), folder)
     return Outcome(inputs=inputs, manifest=replace(manifest, outputs=digests_of(files)), files=files)
 
@@ -112,22 +113,13 @@ def _manifest(job: Job, run: Run, result: RunResult, inputs: dict[str, str], tab
 
 def _summary(result: RunResult) -> dict[str, Any]:
     """Enough to list the run without loading pandas or pint."""
-    point, unit = result.point, result.rig.display.heat_flux
+    point = result.point
     q_eff = float(f"{point['q_eff']:.10g}") if math.isfinite(point["q_eff"]) else None
-    value, bound = conversion("W/m^2", unit)([point["q_eff"], point["U_q_eff"]]).tolist()
-    if q_eff is None:
-        shown = ""
-    elif point["status"] == "reached" and bound > 0:
-        decimals = max(0, 1 - math.floor(math.log10(bound)))
-        shown = f"{value:.{decimals}f} ± {bound:.{decimals}f} {unit}"
-    else:
-        decimals = max(0, 3 - math.floor(math.log10(value)))
-        shown = f"{'' if point['status'] == 'reached' else '> '}{value:.{decimals}f} {unit}"
-    flags = point["flags"]
+    bound = "" if point["status"] == "reached" else "> "
     return {
         "status": point["status"],
         "q_eff": q_eff,
-        "flags": flags,
-        "shown": shown,
+        "shown": bound + Display(result.rig.display).in_full(point, "q_eff") if q_eff else "",
+        "warnings": [flag.name for flag in to_note(point["flags"])],
         "synthetic": result.rig.synthetic,
     }

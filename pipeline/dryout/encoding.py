@@ -1,7 +1,10 @@
-"""The encodings and line ends in which loggers and editors save text."""
+"""Text as loggers and editors save it, and as it can safely be shown."""
 
 import codecs
 import re
+import tomllib
+import unicodedata
+from typing import Any
 
 LENIENT = "dryout.western"
 _BYTE_ORDER_MARKS = {
@@ -53,6 +56,16 @@ def _decodes(head: bytes, encoding: str) -> bool:
 def decode(content: bytes) -> str:
     """The text of a small file, in whatever encoding an editor saved it."""
     return unix_lines(content.decode(guess_encoding(content), LENIENT).encode()).decode()
+
+
+def read_toml(content: bytes) -> dict[str, Any]:
+    # No-break spaces come with text that is copied from a web page.
+    return tomllib.loads(decode(content).replace("\xa0", " "))
+
+
+def printable(text: str) -> str:
+    """`text` with control characters and undecodable bytes spelt out."""
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cf", "Cs") else c for c in text)
 
 
 def unix_lines(text: bytes) -> bytes:

@@ -1,0 +1,53 @@
+import inspect
+import subprocess
+import sys
+
+import pytest
+
+import dryout.api
+from tests.labs import CHF, contents, make_lab
+
+# What releases have offered. This list may grow, but nothing may leave it.
+OFFERED = {
+    "reduce_run": "run rig heat_loss_runs",
+    "read_points": "paths columns values",
+    "score_correlations": "points table extra only drop",
+    "fit_correlation": "points form constants test method name table drop",
+    "predict_chf": "conditions fluid rig diameter channel_width channel_height heated_sides channels heated_length G "
+    "flow P_out P_in T_in dT_sub dh_sub table extra only",
+    "catalogue": "table",
+    "quantity": "value unit",
+    "Correlation": "name citation constants inlet at_quality range water_only needs",
+    "Range": "limits fluids shapes channels",
+    "Limit": "variable low high",
+}
+
+
+@pytest.mark.parametrize("name", OFFERED)
+def test_released_arguments_keep_their_names_and_order(name):
+    expected = OFFERED[name].split()
+    assert list(inspect.signature(getattr(dryout, name)).parameters)[: len(expected)] == expected
+
+
+def test_the_package_offers_what_the_api_module_does():
+    assert dryout.__all__ == dryout.api.__all__
+
+
+@pytest.mark.parametrize(
+    ("statement", "unwanted"),
+    [
+        ("import dryout.cli", "numpy pandas prefect CoolProp matplotlib"),
+        pytest.param("from dryout import *", "prefect CoolProp matplotlib", marks=pytest.mark.slow),
+    ],
+)
+def test_importing_loads_no_heavy_library(statement, unwanted):
+    script = f"{statement}; import sys; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert not set(loaded) & set(unwanted.split())
+
+
+def test_reduce_run_gives_tables_and_writes_nothing(tmp_path):
+    before = contents(make_lab(tmp_path, a=1.0))
+    result = dryout.reduce_run(tmp_path / "sink" / "a.csv")
+    assert (len(result.steps), result.chf["q_eff"][0]) == (10, pytest.approx(CHF, rel=0.003))
+    assert contents(tmp_path) == before
