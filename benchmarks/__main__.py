@@ -19,7 +19,7 @@ def main() -> int:
         print(f"\n{name}", flush=True)
         with tempfile.TemporaryDirectory(prefix="dryout-bench-") as scratch:
             for figure in import_module(f"benchmarks.{name}").figures(Path(scratch)):
-                verdict = "" if figure.limit is None else f"{'<=' if figure.holds else 'MISSES'} {figure.limit:g}"
+                verdict = "" if figure.limit is None else f"{'<=' if figure.holds else 'MISSES'} {figure.limit:.3g}"
                 print(
                     f"  {figure.name:<58}{figure.value:>8.3g} {figure.unit:<3}{verdict:<12}{figure.detail}", flush=True
                 )

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import psutil
@@ -28,6 +29,12 @@ class Figure:
     limit: float | None
     unit: str
     detail: str = ""
+
+    @classmethod
+    def ratio(cls, name: str, ours: Usage, other: Usage, limit: float | None) -> "Figure":
+        return cls(
+            name, ours.seconds / other.seconds, limit, "x", f"{ours.seconds:.2f} s against {other.seconds:.2f} s"
+        )
 
     @property
     def holds(self) -> bool:
@@ -56,6 +63,12 @@ def run(command: list[object], env: dict[str, str] | None = None) -> Usage:
 
 def dryout(*words: object) -> Usage:
     return run([sys.executable, "-m", "dryout", *words])
+
+
+def quickest(repeats: int, *commands: Callable[[], Usage]) -> list[Usage]:
+    """The best time of each command. They take turns, so that a busy moment slows all alike."""
+    rounds = [[command() for command in commands] for _ in range(repeats)]
+    return [min(usages, key=lambda usage: usage.seconds) for usages in zip(*rounds, strict=True)]
 
 
 def _resident(process: psutil.Process) -> int:

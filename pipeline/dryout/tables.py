@@ -1,11 +1,14 @@
 """dryout's own tables: checking them, and their form as CSV and Parquet."""
 
+import csv
 import io
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,7 +32,8 @@ _BATCH = 16_384
 # A spreadsheet would run a cell that starts like this. The apostrophe is here so that escaping can be undone.
 _FORMULA_START = re.compile(r"^(?=[=+\-@\t\r'])")
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
-_TEXT_COLUMNS = ("run", "campaign", "status", "reason", "flags", "source", "fluid")
+_TEXT_COLUMNS = ("run", "campaign", "status", "reason", "flags", "source", "fluid", "regime", "limiting_source")
+_COUNT_COLUMNS = ("step", "point")
 
 
 def checked(model: type[pa.DataFrameModel], frame: pd.DataFrame, what: str) -> pd.DataFrame:
@@ -108,18 +112,26 @@ def _rounded(values: Floats) -> Floats:
 
 def from_csv(content: bytes) -> pd.DataFrame:
     """A table that `to_csv` wrote, under its plain column names."""
-    frame = pd.read_csv(
-        io.BytesIO(content),
-        converters=dict.fromkeys(_TEXT_COLUMNS, lambda cell: cell.removeprefix("'")),
-        keep_default_na=False,
-        na_values=[""],
-        float_precision="round_trip",
+    # These tables are short, wide and read by the thousand, which is pandas' own reader at its slowest.
+    headers, *rows = csv.reader(io.StringIO(content.decode(), newline=""))
+    columns = zip(*rows, strict=True) if rows else [()] * len(headers)
+    return pd.DataFrame(
+        {
+            re.sub(r" \[[^\[\]]*\]$", "", header.removeprefix("'")): _parsed(header, cells)
+            for header, cells in zip(headers, columns, strict=True)
+        }
     )
-    texts = [name for name in _TEXT_COLUMNS if name in frame]
-    measures = [name for name in frame.columns if name.endswith("]")]
-    frame = frame.fillna(dict.fromkeys(texts, ""))
-    frame = frame.astype(dict.fromkeys(texts, "str") | dict.fromkeys(measures, "float64"))
-    return frame.rename(columns=lambda name: re.sub(r" \[[^\[\]]*\]$", "", name.removeprefix("'")))
+
+
+def _parsed(header: str, cells: Sequence[str]) -> Any:
+    if header not in _TEXT_COLUMNS:
+        if cells and set(cells) <= {"true", "false"}:
+            return np.array(cells) == "true"
+        with suppress(ValueError):
+            if header in _COUNT_COLUMNS and all(cells):
+                return np.array(cells, dtype=np.int64)
+            return np.array([cell or "nan" for cell in cells], dtype=np.float64)
+    return pd.array([cell.removeprefix("'") for cell in cells], dtype="str")
 
 
 def to_parquet(frame: pd.DataFrame) -> bytes:

@@ -33,7 +33,8 @@ def test_suspect_rows_are_flagged_and_kept(cli, tmp_path):
     # (4 x 2e6 x 100 / 1000 - 301e3) / 1505e3
     assert points["x_balance"].tolist() == pytest.approx([0.3316] * 3, abs=1e-4)
     assert points["flags"].tolist() == ["", "duplicate", "energy_balance"]
-    assert (points["note"][0], points["dropped"].sum()) == ("'=first", 0)
+    assert (points["note"][0], points["dropped"].sum()) == ("=first", 0)
+    assert ",'=first," in (tmp_path / "out" / "points.csv").read_text()
 
 
 def test_rows_are_dropped_only_on_request_and_are_listed(cli, tmp_path):

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from itertools import islice
@@ -31,6 +32,8 @@ Progress = Callable[[str, int, int], None]
 """Is told what is being done, and how many of how many parts are finished."""
 
 _local_workers: ContextVar[Workers | None] = ContextVar("local_workers", default=None)
+# Not a parameter of the flow, since Prefect sends those to every Dask worker.
+_progress: ContextVar[Progress] = ContextVar("progress", default=lambda *_: None)
 
 
 @dataclass(frozen=True)
@@ -61,14 +64,13 @@ def process(request: Request, place: Place, progress: Progress) -> Summary:
     """Run the flow once."""
     configured = process_lab.with_options(task_runner=place.task_runner())
     progress("Starting Prefect", 0, 0)
-    with prefect_server(full=False):
-        return configured(request, place, progress)
+    with prefect_server(full=False), _holding(_progress, progress):
+        return configured(request, place)
 
 
-@flow(name="dryout process", validate_parameters=False, persist_result=False)
-def process_lab(request: Request, place: Place, progress: Any) -> Summary:
+def _process_lab(request: Request, place: Place) -> Summary:
     """Reduce the new and changed runs of a lab, then validate, benchmark and report."""
-    context = FlowRunContext.get()
+    context, progress = FlowRunContext.get(), _progress.get()
     assert context
 
     def run(jobs: Sequence[Job]) -> Iterator[tuple[Job, Outcome]]:
@@ -88,16 +90,11 @@ def process_lab(request: Request, place: Place, progress: Any) -> Summary:
         progress("Benchmarking and reporting", 0, 0)
         return combine_runs(_as_is(request), _as_is(listing))
 
-    with Workers() as workers:
-        token = _local_workers.set(workers)
-        try:
-            return sweep(request, run, combine, lambda: progress("Waiting for another dryout", 0, 0))
-        finally:
-            _local_workers.reset(token)
+    with Workers() as workers, _holding(_local_workers, workers):
+        return sweep(request, run, combine, lambda: progress("Waiting for another dryout", 0, 0))
 
 
-@task(name="reduce run", cache_policy=NO_CACHE, persist_result=False, task_run_name="{job.stage} {job.label}")
-def reduce_run(job: Job) -> Outcome:
+def _reduce_run(job: Job) -> Outcome:
     if workers := _local_workers.get():
         outcome = workers.perform(job)
     else:  # this is a Dask worker
@@ -109,11 +106,27 @@ def reduce_run(job: Job) -> Outcome:
     return outcome
 
 
-@task(name="validate, benchmark and report", cache_policy=NO_CACHE, persist_result=False)
-def combine_runs(request: Request, listing: Listing) -> tuple[dict[str, bytes], list[Fault]]:
+def _combine_runs(request: Request, listing: Listing) -> tuple[dict[str, bytes], list[Fault]]:
     from dryout.store.combine import combine
 
     return combine(request, listing)
+
+
+# As decorators, these would hide the functions' names, and Dask would have to pickle their code and globals.
+process_lab = flow(name="dryout process", validate_parameters=False, persist_result=False)(_process_lab)
+reduce_run = task(
+    name="reduce run", cache_policy=NO_CACHE, persist_result=False, task_run_name="{job.stage} {job.label}"
+)(_reduce_run)
+combine_runs = task(name="validate, benchmark and report", cache_policy=NO_CACHE, persist_result=False)(_combine_runs)
+
+
+@contextmanager
+def _holding(variable: ContextVar[T], value: T) -> Iterator[None]:
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
 
 
 def _as_is(argument: T) -> T:

@@ -72,7 +72,7 @@ def deployed(request: Request, schedule: Schedule) -> Iterator[UUID]:
 def sweeps(deployment: UUID, request: Request, place: Place, server: Server) -> Iterator[Summary | Exception]:
     """What came of each flow run, for ever. The folders are those of the command line, whatever a run says."""
     flow = process_lab.with_options(task_runner=place.task_runner())
-    parameters = {"request": request, "place": place, "progress": lambda *_: None}
+    parameters = {"request": request, "place": place}
     with get_client(sync_client=True) as client:
         while True:
             try:

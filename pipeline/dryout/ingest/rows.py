@@ -182,8 +182,8 @@ class Timeline:
         sheet = self.clock.sheet
         if self.typed and not kept.all():
             raise DataError(
-                f"{sheet.label}, {sheet.counted_in} {rows.lines[:ready][~kept][0]}: this time or the next is out of order. "
-                "Correct it. If the clocks went back here, write the times with their offset, like 02:10+01:00."
+                f"{sheet.label}, {sheet.counted_in} {rows.lines[:ready][~kept][0]}: this time or the next is out of "
+                "order. Correct it. If the clocks went back here, write times with their offset, like 02:10+01:00."
             )
         sentence = f"Left out of {sheet.path.name}: {{n}} row(s) whose time runs backwards."
         stood_at = np.repeat(np.where(np.isfinite(latest[:-1]), latest[:-1], after), sizes)

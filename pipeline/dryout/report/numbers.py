@@ -80,7 +80,7 @@ class Display:
 
     def column(self, table: pd.DataFrame, name: str) -> list[str]:
         """All to one decimal place: that of the usual uncertainty, or else of four digits in the largest value."""
-        values, errors = np.transpose([self.pair(row, name) for row in table.to_dict("records")])
+        values, errors = self.values(name, table[name]), self.values(name, table[f"U_{name}"], difference=True)
         largest, errors = np.nanmax(np.abs(values), initial=0), errors[np.isfinite(errors)]
         usual = np.median(errors) if len(errors) else 0.0
         decimals = _decimals(usual, 2) if usual > 1e-9 * largest else _decimals(largest, 4)
