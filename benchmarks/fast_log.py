@@ -52,7 +52,9 @@ def write_log(path: Path, rows: int) -> None:
     with path.open("wb") as file:
         file.write(f"{header}\n".encode())
         for block in _blocks(rows):
-            pyarrow.csv.write_csv(pa.table(block), file, pyarrow.csv.WriteOptions(False, delimiter=separator))
+            pyarrow.csv.write_csv(
+                pa.table(block), file, pyarrow.csv.WriteOptions(include_header=False, delimiter=separator)
+            )
 
 
 def _blocks(rows: int) -> Iterator[dict[str, np.ndarray]]:

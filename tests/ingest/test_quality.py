@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dryout.errors import DataError
-from dryout.ingest.bins import Binner
+from dryout.ingest.bins import Binner, Moments
 from tests.ingest.logs import celsius, column, counts, in_lab_units, noisy, read, result_of, write_log
 
 
@@ -85,13 +85,15 @@ def test_glitches_do_not_change_chf(tmp_path):
     assert (point["step"], point["q_eff"]) == (9, pytest.approx(184.48e4, rel=0.003))
 
 
-def test_binning_a_long_log_keeps_its_mean_scatter_and_peaks():
+@pytest.mark.parametrize("foreseen", [0, 20_000])
+def test_binning_a_long_log_keeps_its_mean_scatter_and_peaks(foreseen):
     values, binner = noisy(0.0, 50_000, noise=1.0), Binner(limit=500)
     values[31_415] = 40
+    binner.expect(foreseen, 1 / 1600)
     for first in range(0, len(values), 777):
-        binner.add(np.arange(len(values))[first : first + 777] / 1600, values[first : first + 777])
+        binner.add(Moments(np.arange(len(values))[first : first + 777] / 1600), values[first : first + 777])
     trace = binner.trace()
-    assert 100 < len(trace) <= 500
+    assert len(trace) == 500
     assert (trace.count.sum(), trace.high.max(), trace.low.min()) == (50_000, 40, values.min())
     assert trace.mean() == pytest.approx(values.mean())
     assert np.average(trace.spread**2 + trace.value**2, weights=trace.count) == pytest.approx(np.mean(values**2))

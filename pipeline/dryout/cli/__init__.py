@@ -5,6 +5,8 @@ heavy libraries inside `run`, so that help and idle calls are quick.
 """
 
 import argparse
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -26,6 +28,8 @@ _COMMANDS = {
     "example": "write the example lab",
 }
 _INTERRUPTED = 130
+# At Python's 700, much of the time to import the numerical libraries goes on searching for garbage.
+_ALLOCATIONS_PER_COLLECTION = 50_000
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -33,6 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows code page cannot show every name
             stream.reconfigure(errors="backslashreplace")
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    atexit.register(gc.freeze)  # nor is there any point in a last search
     arguments = _parser(words).parse_args(words)
     try:
         return int(arguments.handler(arguments))

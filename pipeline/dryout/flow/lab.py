@@ -148,7 +148,7 @@ def _finished(jobs: Sequence[Job], in_flight: int) -> Iterator[tuple[Job, Prefec
     waiting = iter(jobs)
     running: dict[PrefectFuture[Outcome], Job] = {}
     while True:
-        running |= {reduce_run.submit(_as_is(job)): job for job in islice(waiting, in_flight - len(running))}
+        running |= {reduce_run.submit(job): job for job in islice(waiting, in_flight - len(running))}
         if not running:
             return
         future = next(as_completed(list(running)))

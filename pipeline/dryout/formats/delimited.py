@@ -42,7 +42,8 @@ def read_delimited(source: Source, head: Sequence[str], hints: Hints) -> list[Sh
         chunks = source.chunks(hints.encoding)
         return in_parallel(parse, (c for c in chunks if c.first_line + c.line_count > first + 1))
 
-    return [apply_dialects(Sheet(source.path, "delimited text", columns, blocks), rows[:first])]
+    sheet = Sheet(source.path, "delimited text", columns, blocks, least_rows=source.least_lines(head))
+    return [apply_dialects(sheet, rows[:first])]
 
 
 def _best_split(head: Sequence[str], path: Path) -> tuple[str, list[list[str]], Body]:

@@ -76,7 +76,7 @@ def read_lvm(source: Source, head: Sequence[str], hints: Hints) -> list[Sheet]:
         blocks = partial(_blocks, source, hints, RowParser(separator, described, ()), chosen)
         own_columns = (Column(_NAMES, _NAMES, "s"), *(described[i] for i in chosen[1:]))
         sheets.append(Sheet(source.path, "LabVIEW LVM", own_columns, blocks, clock=0, start=timing.start))
-    return sheets
+    return [replace(sheet, least_rows=source.least_lines(head)) for sheet in sheets] if len(sheets) == 1 else sheets
 
 
 def _tag(tags: _Tags, name: str, index: int) -> str:

@@ -75,7 +75,10 @@ class RowParser:
                 pyarrow.csv.ReadOptions(use_threads=False, block_size=len(text) + 1, autogenerate_column_names=True),
                 pyarrow.csv.ParseOptions(delimiter=self.separator),
                 pyarrow.csv.ConvertOptions(
-                    column_types=types, include_columns=list(types), decimal_point=min(marks, default=".")
+                    null_values=[""],
+                    column_types=types,
+                    include_columns=list(types),
+                    decimal_point=min(marks, default="."),
                 ),
             )
         except pa.ArrowInvalid:
@@ -134,12 +137,17 @@ def _is_cut(widths: Ints, last_cells: Sequence[str]) -> bool:
 
 
 def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
-    """`map` on threads, in order, and only a few items ahead so that memory stays level."""
-    with ThreadPoolExecutor(_WORKERS) as pool:
-        pending: deque[Future[_Result]] = deque()
-        for item in items:
-            pending.append(pool.submit(work, item))
-            if len(pending) > _WORKERS + 1:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+    """`map` on threads, in order, and only a few items ahead so that memory stays level.
+
+    The items are drawn on a thread too, since that is where a file is read and hashed.
+    """
+    remaining = iter(items)
+    with ThreadPoolExecutor(_WORKERS) as workers, ThreadPoolExecutor(1) as reader:
+
+        def start_next() -> Future[_Result] | None:
+            return next((workers.submit(work, item) for item in remaining), None)
+
+        pending = deque(reader.submit(start_next) for _ in range(_WORKERS + 2))
+        while started := pending.popleft().result():
+            pending.append(reader.submit(start_next))
+            yield started.result()

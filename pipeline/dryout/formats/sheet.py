@@ -82,6 +82,8 @@ class Sheet:
     date_order: DateOrder | None = None
     cut_short: bool = False
     """The file ends in the middle of its data."""
+    least_rows: int = 0
+    """A cautious guess at its length, where the format allows one."""
 
     @property
     def label(self) -> str:

@@ -3,7 +3,7 @@
 import codecs
 import hashlib
 import zlib
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import chain
@@ -75,6 +75,10 @@ class Source:
                 if len(text) > _HEAD // 2:
                     break
         return text.decode().split("\n")
+
+    def least_lines(self, head: Sequence[str]) -> int:
+        """Under half of what the length of its first lines suggests, which also allows for UTF-16."""
+        return int(0.45 * self.path.stat().st_size * len(head) / (sum(map(len, head)) + len(head)))
 
     def chunks(self, encoding: str | None, size: int = _CHUNK) -> Generator[Chunk, None, None]:
         """The text. The last chunk is short, so that readers can afford a close look at the file's end."""

@@ -16,7 +16,7 @@ from dryout.formats.sheet import Block, Cells, Column, Hints, Sheet, check_width
 from dryout.formats.source import Source
 
 # npTDMS reads a whole segment's worth of a channel for any part of it, so few large blocks are best.
-_BLOCK_ROWS = 1 << 19
+_BLOCK_ROWS = 1 << 18
 _LOGGERS = [f"nptdms.{name}" for name in ("scaling", "reader", "tdms_segment", "base_segment", "types")]
 
 
@@ -66,6 +66,7 @@ def read_tdms(source: Source, hints: Hints) -> list[Sheet]:
                         start=start,
                         interval=interval,
                         cut_short=is_cut,
+                        least_rows=min(map(len, channels)),
                     )
                 )
     return sheets

@@ -61,8 +61,8 @@ def find_spikes(values: Floats, si_unit: str) -> Ints:
         level = float(np.quantile(np.abs(values[::thin]), 0.9))
         # Boiling makes flow and pressure dip again and again, and such a dip has its like among its neighbours.
         scale = _Scale(_LEAST_SHARE * level, 0.1 * level, 0.93 if si_unit in ("Pa", "kg/s", "m^3/s") else 0.75)
-    steps = values[1:] - values[:-1]
-    sizes = np.abs(steps)
+    sizes = values[1:] - values[:-1]
+    np.abs(sizes, out=sizes)
     leaps = np.flatnonzero(sizes > max(scale.least, 4 * float(np.median(sizes[::thin]))))
     if len(leaps) < 2:
         return np.empty(0, np.int64)

@@ -10,7 +10,7 @@ from dryout.arrays import Bools, Floats
 from dryout.errors import DataError
 from dryout.flags import Flag
 from dryout.ingest import flags
-from dryout.ingest.bins import MOST_ENTRIES, Binner
+from dryout.ingest.bins import MOST_ENTRIES, Binner, Moments
 from dryout.ingest.checks import POSSIBLE, find_spikes, is_overload
 from dryout.ingest.clocks import ClockReader, Zero
 from dryout.ingest.convert import Converter
@@ -64,7 +64,7 @@ class _Collector:
     binner: Binner
     peaks: list[tuple[Floats, Floats]] = field(default_factory=list)
 
-    def take(self, rows: Rows, core: slice, tick: float) -> tuple[Floats, Bools | None]:
+    def take(self, rows: Rows, core: slice, moments: Moments, tick: float) -> tuple[Floats, Bools | None]:
         """Add a window's core. Returns its values in SI, and which are valid unless all are."""
         channel = self.channel
         readings = np.full(len(rows), channel.constant) if channel.column is None else rows.values[channel.column]
@@ -85,9 +85,9 @@ class _Collector:
         elif self.pace == "logged":
             valid = self._without_spikes(rows.time, values, valid, core)
         if valid is None or valid[core].all():
-            self.binner.add(rows.time[core], values[core])
+            self.binner.add(moments, values[core])
             return values[core], None
-        self.binner.add(rows.time[core][valid[core]], values[core][valid[core]])
+        self.binner.add(Moments(moments.time[valid[core]]), values[core][valid[core]])
         return values[core], valid[core]
 
     def _mark(self, flag: Flag, what: str, time: Floats, where: Bools, core: slice) -> None:
@@ -139,15 +139,18 @@ def record(clock: ClockReader, channels: Mapping[str, Channel], pace: Pace, limi
     multiplies = pace != "typed" and {"voltage", "current"} <= channels.keys()
     for rows, core in _windows(clock, channels, timeline):
         time = rows.time[core]
+        moments = Moments(time)
+        for binner in (lines, power, *(collector.binner for collector in collectors.values())):
+            binner.expect(clock.sheet.least_rows, timeline.tick)
         span = min(span[0], float(time[0])), float(time[-1])
-        lines.add(time, rows.lines[core].astype(np.float64))
-        taken = {name: collector.take(rows, core, timeline.tick) for name, collector in collectors.items()}
+        lines.add(moments, rows.lines[core].astype(np.float64))
+        taken = {name: collector.take(rows, core, moments, timeline.tick) for name, collector in collectors.items()}
         if multiplies:
             (volts, has_volts), (amps, has_amps) = taken["voltage"], taken["current"]
             both = np.ones(len(time), bool)
             for valid in (has_volts, has_amps):
                 both &= True if valid is None else valid
-            power.add(time[both], volts[both] * amps[both])
+            power.add(Moments(time[both]), volts[both] * amps[both])
     if not len(numbers := lines.trace()):
         raise DataError(f"{clock.sheet.label}: no row has a time that can be read. Check column under [time].")
     if clock.assumes_seconds:
