@@ -55,6 +55,11 @@ _WORDS = {
         "kW": "kw",
         "kJ": "kj",
         "kg": "kg",
+        "g": "g",
+        "m": "m",
+        "cm": "cm",
+        "mm": "mm",
+        "um": "um μm",
         "ohm": "ohm ohms ω",
         "N": "newton newtons",
         "Hz": "hz",
@@ -177,7 +182,7 @@ def contradicts(stated: str | None, expected: str) -> bool:
 
 def is_lab_unit(text: str) -> bool:
     """Whether a word in a header is a unit. To pint, T1, P, G and "at" are units too, but no lab means that."""
-    if not re.search(r"[^\W\d]|[%℃℉]", text) or re.fullmatch(r"[A-Za-z]+[0-9]|at|[auPR]|pt|ch|none", text):
+    if not re.search(r"[^\W\d]|[%℃℉]", text) or re.fullmatch(r"[A-Za-z]+[0-9]|at|[auGMPR]|pt|ch|none", text):
         return text in ("m2", "m3", "mm2", "cm2", "cm3")
     try:
         unit = parse_unit(text)

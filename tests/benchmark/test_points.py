@@ -44,7 +44,7 @@ def test_rows_are_dropped_only_on_request_and_are_listed(cli, tmp_path):
     assert set(table(tmp_path / "predictions.csv")["point"]) == {1, 3}
 
 
-@pytest.mark.parametrize("form", ["european", "workbook", "other_units"])
+@pytest.mark.parametrize("form", ["european", "workbook", "capitals", "other_units"])
 def test_a_table_as_people_save_it(tmp_path, form):
     path, frame = tmp_path / "points", pd.read_csv(TABLE_4)
     if form == "european":
@@ -52,6 +52,8 @@ def test_a_table_as_people_save_it(tmp_path, form):
             sep=";", decimal=",", index=False
         )
         write(path, f"Table 4\n\n{text}\n\n".replace("\n", "\r\n"), "utf-16")
+    elif form == "capitals":
+        frame.rename(columns=lambda name: name.upper().replace("_", " ")).to_csv(path, index=False)
     elif form == "workbook":
         frame.to_excel(sink := io.BytesIO(), index=False, startrow=2)
         path.write_bytes(sink.getvalue())

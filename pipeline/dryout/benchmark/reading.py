@@ -144,7 +144,7 @@ def _points(path: Path, table: Table, located: Located, constants: Mapping[str, 
 
 def _texts(table: Table, index: int) -> pd.Series:
     # dryout's own tables put an apostrophe before text that a spreadsheet would run.
-    cells = pd.Series(table.text(index), dtype="str").fillna("").str.strip()
+    cells = pd.Series(table.text(index), dtype="str").fillna("").str.replace("\xa0", " ").str.strip()
     return cells.str.replace(r"^'([=+\-@'])", r"\1", regex=True)
 
 

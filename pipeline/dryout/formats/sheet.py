@@ -98,12 +98,17 @@ def folded(name: str) -> str:
     return re.sub(r"\s+", "", unicodedata.normalize("NFKC", name)).casefold()
 
 
+def _words(name: str) -> list[str]:
+    return name.replace("_", " ").casefold().split()
+
+
 def find_column(columns: Sequence[Column], name: str, where: str) -> int | None:
-    """The index of the column called `name`. An exact match beats one that ignores case and spaces."""
+    """The index of the column called `name`. An exact match beats one that ignores case, spaces or underscores."""
     spellings: list[Callable[[Column], bool]] = [
         lambda column: name.strip() in (column.header, column.name),
         lambda column: folded(name) in (folded(column.header), folded(column.name)),
         lambda column: folded(name) in map(folded, column.aliases),
+        lambda column: _words(name) == _words(column.name),
     ]
     for matches in spellings:
         found = [index for index, column in enumerate(columns) if matches(column)]
