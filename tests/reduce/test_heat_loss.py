@@ -67,3 +67,10 @@ def test_a_fit_without_single_phase_steps_is_refused():
     log = simulated(RIG, water_run(powers=[500.0, 700.0, 800.0], durations=[150.0] * 3)).log
     with pytest.raises(DataError, match="needs 3 steady single-phase steps"):
         fit_heat_loss([points_of(log)])
+
+
+def test_the_heat_that_a_ramp_stores_is_not_taken_for_a_loss():
+    ramp = water_run(powers=[200.0], durations=[3000.0], excursion=None, ramp=True, time_constant=5.0)
+    result = analysed(simulated(heat_sink(), ramp).log, heat_sink())
+    assert result.steps["steady"].any()
+    assert result.steps["loss_measured"].isna().all()

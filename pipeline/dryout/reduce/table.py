@@ -93,7 +93,8 @@ def reduce_steps(
     result = propagate(partial(reduce_readings, rig=rig, fluid=fluid), inputs, sources)
     _require_saturation(result, fluid)
     kept = np.array([step.number not in excluded for step in steps])
-    liquid = single_phase(result.values, kept & np.array([step.steady for step in steps]))
+    # On even a slow ramp, the heat that the block stores would pass for a loss.
+    liquid = single_phase(result.values, kept & np.array([step.steady and not step.on_ramp for step in steps]))
     drop = pressure_drop(samples)
     drops, flows = ([measure_swing(trace, step) for step in steps] for trace in (drop, samples.traces["flow"]))
     frame = pd.DataFrame(

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from dryout.benchmark import Benchmark, Standing, flags, leaderboard
 from dryout.benchmark.scores import COVERAGE
 from dryout.benchmark.standings import WHY_QUALITY_FLATTERS
@@ -85,7 +87,9 @@ def _comparisons(benchmark: Benchmark, names: Sequence[str], display: Display, g
         "diameter": (display.values("diameter", s.d), display.label(_TRENDS["diameter"], "diameter")),
     }
     gallery.add({"spread": draw.spread(benchmark, names)})
-    gallery.add({f"ratio_{key}": draw.ratio_against(benchmark, best, *axis) for key, axis in against.items()})
+    for key, (values, label) in against.items():
+        if np.nanmax(values) > np.nanmin(values):
+            gallery.add({f"ratio_{key}": draw.ratio_against(benchmark, best, values, label)})
     typical = typical_point(benchmark)
     for column, trend in trends(benchmark, typical, best).items():
         gallery.add({f"trend_{column}": draw.trend_figure(trend, column, _TRENDS[column], display)})

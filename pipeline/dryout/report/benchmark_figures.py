@@ -172,6 +172,8 @@ def _plain_ticks(axis: Axis) -> None:
     low, high = axis.get_view_interval()
     decades = np.log10(high / low)
     steps = (1,) if decades > 2.6 else (1, 2, 5) if decades > 1.1 else (1, 1.5, 2, 3, 5, 7)
-    axis.set_major_locator(LogLocator(subs=steps, numticks=12) if decades > 0.55 else MaxNLocator(6))
+    axis.set_major_locator(
+        LogLocator(subs=steps, numticks=12) if decades > 0.55 else MaxNLocator(8, steps=[1, 2, 5, 10])
+    )
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from dryout.analysis import RunResult, as_point, point_description
 from dryout.benchmark import Benchmark, Standing, evaluate, leaderboard, points_from_frame
+from dryout.correlations import catalogue
 from dryout.report.benchmark_figures import parity
 from dryout.report.figures import Gallery
 from dryout.report.numbers import Display
@@ -50,7 +51,9 @@ def against_run(result: RunResult, fluid_folder: Path) -> list[dict[Any, Any]]:
     point = as_point(result.point | {"status": "reached"}, point_description(result.rig))
     if point is None:
         return []
-    predictions = evaluate(points_from_frame(pd.DataFrame([point]), fluid_folder)).predictions
+    # A run's result does not depend on the look-up table, so only the lab's benchmark uses that.
+    correlations = [correlation for correlation in catalogue() if not correlation.unavailable]
+    predictions = evaluate(points_from_frame(pd.DataFrame([point]), fluid_folder), correlations).predictions
     rows = predictions[predictions["method"] == "inlet"].assign(error=lambda rows: rows["q_pred"] / point["q_p"] - 1)
     ordered = rows.assign(outside=~rows["in_range"], distance=rows["error"].abs()).sort_values(["outside", "distance"])
     return ordered.to_dict("records")

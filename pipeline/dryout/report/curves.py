@@ -40,7 +40,9 @@ def boiling_curves(result: RunResult, display: Display) -> Figure | None:
         chf = float(display.values("q_eff", result.point["q_eff"]))
         entries.append(("CHF", axes.axhline(chf, color=BLACK, ls="--", lw=0.8)))
     axes.set(xlabel=display.label("Wall less inlet temperature", "T_in", difference=True))
-    axes.set(ylabel=display.label(Q_EFF, "q_eff"), ylim=(0, None), xlim=(min(axes.get_xlim()[0], 0), None))
+    axes.set(ylabel=display.label(Q_EFF, "q_eff"), ylim=(0, None))
+    low, high = axes.get_xlim()
+    axes.set_xlim(min(low, 0), max(high, 1.05 * axes.dataLim.x1))
     add_legend(figure, entries)
     return figure
 

@@ -75,6 +75,9 @@ def excursion(result: RunResult, display: Display) -> Figure | None:
     figure = _stacked(result, display, [power, walls, flow], (max(start, 0.0), end), (9.5, 4.8))
     held = display.values("power", power.traces["power"].between(start, rise.stage.end).value)
     figure.axes[0].set_ylim(held.min() - 0.03 * held.max(), 1.03 * held.max())
+    # The walls cool far below this once the power is cut.
+    heated = [wall.between(start, rise.peak_time).low.min(initial=rise.peak) for wall in walls.traces.values()]
+    figure.axes[1].set_ylim(bottom=float(display.values("T_in", min(heated) - 0.1 * rise.size)))
     return figure
 
 

@@ -76,4 +76,8 @@ Fraction = Annotated[float, *dimensional("", positive=True)]
 Words = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 Density = Annotated[float, *dimensional("kg/m^3", positive=True)]
 # Loggers number their channels, and nobody expects to put quotes round 101.
-ColumnName = Annotated[Words, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
+ColumnName = Annotated[
+    Words,
+    BeforeValidator(lambda given: str(given) if type(given) is int else given),
+    WithJsonSchema({"type": ["string", "integer"]}),
+]

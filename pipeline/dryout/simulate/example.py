@@ -66,8 +66,11 @@ def heat_sink_runs() -> Iterator[tuple[str, Scenario]]:
             seed=seed,
         )
         yield f"g{G:03.0f}_t{round(T_in, -1):.0f}", scenario
-    short = replace(scenario, powers=scenario.powers[:8], durations=scenario.durations[:8], dP=0.81 * scenario.dP)
-    yield "no_chf", replace(short, excursion=None, backflow=(), superheat=17.0, seed=seed + 1)
+        if seed == 0:
+            short = replace(
+                scenario, powers=scenario.powers[:8], durations=scenario.durations[:8], dP=0.81 * scenario.dP
+            )
+            yield "no_chf", replace(short, excursion=None, backflow=(), superheat=17.0, seed=99)
 
 
 def microtube_runs() -> Iterator[tuple[str, Scenario]]:
