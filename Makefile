@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test quick lint bench
+.PHONY: install demo test quick lint docs package bench
 
 install: .venv/installed
 
@@ -24,6 +24,12 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: install
+	$(BIN)/python docs/generate.py
+
+package:
+	PYTHON=$(PYTHON) bash .ci/package
 
 bench: install
 	$(BIN)/python -m benchmarks

@@ -90,10 +90,10 @@ def test_synthetic_and_measured_points_are_never_pooled(cli, tmp_path):
     assert [table(folder / "scores.csv")["n"].max() for folder in (tmp_path, tmp_path / "synthetic")] == [12, 6]
 
 
-@pytest.mark.parametrize(("length", "flagged"), [("0.1 m", range(8)), ("0.01 m", [78])])
+@pytest.mark.parametrize(("length", "flagged"), [("0.1 m", 0), ("0.01 m", 78)])
 def test_a_labs_own_layout_by_flags_alone(cli, tmp_path, reference_data, length, flagged):
     source = reference_data / "points" / "celata_1992.csv"
     cli("benchmark", source, "--out", tmp_path, "--no-report", *CELATA, "--set", f"heated_length={length}")
     points = table(tmp_path / "points.csv")
     assert len(points) == 78
-    assert points["flags"].str.contains("energy_balance").sum() in flagged
+    assert points["flags"].str.contains("energy_balance").sum() == flagged

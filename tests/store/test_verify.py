@@ -4,6 +4,8 @@ import shutil
 
 import pytest
 
+import dryout
+from dryout.simulate.example import TABLE_4
 from dryout.store.manifest import result_hash
 from tests.labs import contents, edit, swept
 
@@ -85,20 +87,6 @@ def test_what_format_1_stored_still_opens_verifies_and_stays_in_the_history(cli,
     edit(lab / "raw" / "tube" / "rig.toml", "120 mm", "121 mm")
     assert swept(lab / "raw", lab / "out").exit_status == 0
     assert stored in [path.read_bytes() for path in lab.glob("out/tube/run/history/*/chf.csv")]
-    assert (
-        "heated_length"
-        in cli(
-            "predict",
-            "--rig",
-            lab / "raw/tube/rig.toml",
-            "--fit",
-            lab / "fit.toml",
-            "--json",
-            "--G",
-            "500 kg/m2s",
-            "--P-out",
-            "9 bar",
-            "--T-in",
-            "10 degC",
-        ).out
-    )
+    scores = dryout.score_correlations(TABLE_4, extra=[lab / "fit.toml"], only="sudo").scores
+    mae = scores.query("subset == 'all'").set_index("correlation")["mae"]
+    assert mae["sudo_fit"] < mae["sudo"] / 2

@@ -13,7 +13,7 @@ from dryout.reduce import Reduction
 from dryout.reduce.checks import run_loss
 from dryout.reduce.flags import ONSET_OF_BOILING, UNSTEADY
 from dryout.rig import Rig
-from dryout.rig.geometry import HeatSink
+from dryout.rig.geometry import Custom, HeatSink
 from dryout.steps import Step, Timeline
 
 POINT_NEEDS = ("G", "P_out", "T_in", "q_p")
@@ -90,6 +90,7 @@ def point_description(rig: Rig) -> dict[str, Any]:
         shape = {name: getattr(geometry, name) for name in ("channel_width", "channel_height", "heated_sides")}
     else:
         shape = {"diameter": float(geometry.section().heated_diameter.m_as("m"))}
+    shape |= {"shape": "custom"} if isinstance(geometry, Custom) else {}
     sizes = {"channels": geometry.section().channels, **shape, "heated_length": geometry.heated_length}
     return {"fluid": rig.fluid, **sizes}
 

@@ -1,0 +1,93 @@
+"""The pages and the schema that are made from declarations in the code. `make docs` writes them."""
+
+import inspect
+import json
+import math
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from dryout.analysis.catalogue import FLAGS
+from dryout.benchmark.flags import OF_POINTS
+from dryout.correlations import Correlation, Limit, catalogue
+from dryout.flags import Flag
+from dryout.rig import Rig
+from dryout_schemas.glossary import PER_THERMOCOUPLE, TERMS
+
+_NOTICE = "<!-- Made by docs/generate.py. Change the code, then run `make docs`. -->"
+_CATALOGUE = """\
+# Correlations
+
+[Benchmark, predict and fit](benchmark.md) says how to use these. Equations are in SI, with saturated properties at
+the outlet pressure `p`. `d` is the heated diameter 4 A / P_h, `L` the heated length and `x` the outlet quality.
+
+```text
+Z = L/d    R = rho_g/rho_f    Bo = q/(G h_fg)    x_in = -dh_sub/h_fg    x = x_in + 4 Bo Z
+We_d = G^2 d/(rho_f sigma)    We_L = G^2 L/(rho_f sigma)
+lambda = sqrt(sigma/(g (rho_f - rho_g)))    b = rho_g g (rho_f - rho_g)
+```
+
+The forms of Qu and Mudawar, Roday and Jensen, Milani and Tibiriçá, and Basu, Peles and Jensen are from their own
+papers. The others are from secondary printings, chiefly in those four papers, and were checked against data. A limit
+marked *unconfirmed* was found in none of them.
+"""
+
+
+def _table(headers: Iterable[str], rows: Iterable[Iterable[str]]) -> Iterator[str]:
+    headers = list(headers)
+    yield from (f"| {' | '.join(cells)} |" for cells in (headers, ["---"] * len(headers), *rows))
+    yield ""
+
+
+def _limit(limit: Limit) -> str:
+    low = f"from {limit.bound('low')}" if math.isfinite(limit.low) else "up"
+    high = f" to {limit.bound('high')}" if math.isfinite(limit.high) else ""
+    return f"`{limit.variable}` {low}{high}" + (f", by the `{limit.method}` method" if limit.method else "")
+
+
+def _entry(correlation: Correlation) -> Iterator[str]:
+    forms = filter(None, (inspect.getdoc(form) for form in (correlation.inlet, correlation.at_quality) if form))
+    constants = ", ".join(f"{name} = {value:.6g}" for name, value in correlation.constants.items())
+    yield from (f"## {correlation.name}", "", f"{correlation.citation}.", "", "```text", *forms, "```", "")
+    yield f"- Constants: {constants}. `fit` frees {', '.join(correlation.usually_fitted) or 'all'} by default."
+    if extent := correlation.range:
+        fluids = ", ".join(extent.fluids) or "any fluid"
+        yield f"- Made for: {fluids}; {' or '.join(extent.shapes)} channels; {extent.channels}."
+        yield f"- Range: {'; '.join(map(_limit, extent.limits))}."
+    else:
+        yield "- Range: unknown, so no point counts as in range."
+    if correlation.water_only:
+        yield "- It gives no value for any fluid but water."
+    yield from [f"- {correlation.notes}"] * bool(correlation.notes)
+    yield ""
+
+
+def _flags(flags: Iterable[Flag]) -> Iterator[str]:
+    return _table(("Flag", "Severity", "Meaning"), ((f"`{f.name}`", f.severity, f.meaning) for f in flags))
+
+
+def _glossary() -> Iterator[str]:
+    terms = TERMS | {f"{prefix}<thermocouple>": term for prefix, term in PER_THERMOCOUPLE.items()}
+    yield from ("# Columns and flags", "", "## Columns", "")
+    yield from ("`U_<name>` is the 95 % expanded uncertainty of `<name>`. An empty cell has no value.", "")
+    rows = ((f"`{name}`", term.unit and f"`{term.unit}`", term.meaning) for name, term in terms.items())
+    yield from _table(("Column", "Unit", "Meaning"), rows)
+    yield from ("## Flags of runs and steps", "")
+    yield from ("A warning bears on whether to trust a number, and a note only informs. `;` parts them in a cell.", "")
+    yield from _flags(FLAGS.values())
+    yield from ("## Flags of benchmark points", "", *_flags(OF_POINTS))
+
+
+def generated() -> dict[str, str]:
+    """The text of each file, by its path in the repository."""
+    entries = (line for correlation in catalogue() for line in _entry(correlation))
+    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", **Rig.model_json_schema()}
+    return {
+        "docs/correlations.md": "\n".join([_NOTICE, _CATALOGUE, *entries]),
+        "docs/glossary.md": "\n".join([_NOTICE, *_glossary()]),
+        "schemas/rig.schema.json": json.dumps(schema, indent=1) + "\n",
+    }
+
+
+if __name__ == "__main__":
+    for name, text in generated().items():
+        (Path(__file__).resolve().parents[1] / name).write_text(text, encoding="utf-8", newline="\n")
