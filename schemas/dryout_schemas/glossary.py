@@ -26,6 +26,7 @@ TERMS = {
     "P_out": Term("Pa", "Outlet pressure, absolute"),
     "dP": Term("Pa", "Pressure drop across the test section"),
     "dh_sub": Term("J/kg", "Inlet subcooling: saturated liquid enthalpy at the outlet less inlet enthalpy"),
+    "dh_sub_used": Term("J/kg", "The subcooling that a benchmark took from `dh_sub`, `T_in` or `x_out`"),
     "q_eff": Term(_FLUX, "Heat flux on the base area of a heat sink; equal to `q_p` in other sections"),
     "q_p": Term(_FLUX, "Mean heat flux on the heated channel walls"),
     "q_eff_next": Term(_FLUX, "`q_eff` of the step that caused the excursion: an upper bound on CHF"),

@@ -48,6 +48,10 @@ def test_a_moved_window_is_averaged(run):
 def test_an_excluded_run_is_inconclusive(run):
     result = decided(run.log, {"action": "exclude_run"})
     assert (result.point["status"], result.automatic.point["status"]) == ("inconclusive", "reached")
+    assert np.isnan(result.point["q_eff"])
+    # Nothing that spans a campaign takes an excluded step.
+    assert result.steps["excluded"].all()
+    assert result.steps["loss_measured"].isna().all()
 
 
 @pytest.mark.parametrize(

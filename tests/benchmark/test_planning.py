@@ -33,6 +33,7 @@ def test_flags_with_a_total_flow_give_the_same_flux(cli):
     [
         (STATE[:4], "needs --T-in or --dT-sub or --dh-sub"),
         ((*STATE[:5], "130 degC"), "above saturation"),
+        ((*STATE[:4], "--dh-sub", "5000 kJ/kg"), "no liquid is subcooled"),
         ((*STATE[:5], "30"), "--T-in: '30' has no unit"),
     ],
 )

@@ -88,6 +88,8 @@ def test_synthetic_and_measured_points_are_never_pooled(cli, tmp_path):
     frame.to_csv(tmp_path / "mixed.csv", index=False)
     cli("benchmark", tmp_path / "mixed.csv", "--out", tmp_path, "--no-report", "--only", "sudo")
     assert [table(folder / "scores.csv")["n"].max() for folder in (tmp_path, tmp_path / "synthetic")] == [12, 6]
+    cli("benchmark", TABLE_4, "--out", tmp_path, "--no-report", "--only", "sudo")
+    assert not (tmp_path / "synthetic").exists()
 
 
 @pytest.mark.parametrize(("length", "flagged"), [("0.1 m", 0), ("0.01 m", 78)])
@@ -97,3 +99,9 @@ def test_a_labs_own_layout_by_flags_alone(cli, tmp_path, reference_data, length,
     points = table(tmp_path / "points.csv")
     assert len(points) == 78
     assert points["flags"].str.contains("energy_balance").sum() == flagged
+
+
+def test_an_inlet_temperature_that_is_asked_for_overrules_the_tables_subcooling(tmp_path):
+    points = dryout.read_points(write(tmp_path / "p.csv", TUBES), values={"T_in": "100 degC"})
+    # By the steam tables at 70 bar, 1267.7 - 424.3 kJ/kg.
+    assert dryout.score_correlations(points, only="sudo").points["dh_sub_used"][0] == pytest.approx(843.4e3, rel=1e-3)

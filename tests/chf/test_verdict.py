@@ -133,3 +133,13 @@ def test_settling_in_a_log_that_starts_with_the_heater_on_is_no_excursion():
     result = analysed(run.log[run.log["time"] > 54], heat_sink())
     assert (result.point["status"], result.point["step"]) == ("reached", 4)
     assert "unexplained_rise" not in result.steps["flags"][0]
+
+
+def test_a_wall_that_rises_and_then_goes_off_scale_is_no_proof_of_stable_boiling(quiet_run):
+    since = quiet_run.log["time"] - quiet_run.truth["begin"].iloc[-1] - 20
+    wall = quiet_run.log["tc4"] + 14 * (1 - np.exp(-since.clip(lower=0) / 4))
+    assert analysed(quiet_run.log.assign(tc4=wall.where(since < 30)), RIG).point["status"] == "inconclusive"
+
+
+def test_a_thermocouple_that_has_come_off_the_wall_is_flagged(quiet_run):
+    assert "wall_below_inlet" in analysed(quiet_run.log.assign(tc4=295.0), RIG).point["flags"]

@@ -202,3 +202,25 @@ def test_what_cannot_be_settled_is_refused_with_its_remedy(tmp_path, text, words
 def test_the_key_that_the_message_names_settles_the_comma(tmp_path):
     log = write(tmp_path / "log.csv", "time\ttc\n0\t21,234\n1\t22,345\n")
     assert celsius(read(log, files={"log.csv": {"decimal": ","}}).traces["tc"]) == pytest.approx([21.234, 22.345])
+
+
+def test_a_repeated_header_is_skipped_unless_its_columns_have_moved(tmp_path):
+    part = "time,tc,flow\n" + "".join(f"{i},20,1\n" for i in range(5))
+    assert len(read(write(tmp_path / "log.csv", f"{part}time,tc,flow\n5,20,1\n")).traces["tc"]) == 6
+    with pytest.raises(DataError, match="line 7: a new header has 'flow' where the first had 'tc'"):
+        read(write(tmp_path / "log.csv", f"{part}time,flow,tc\n5,1,20\n"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time\ttc\n1\t0\t20.5\n2\t2\t21.5\n3\t4\t22.5\n",
+        "Time,tc\n" + "".join(f"6.5.2024 14.00.0{2 * i},{20.5 + i}\n" for i in range(3)),
+        "Time,tc\n" + "".join(f"23/05/2024 2:00:0{2 * i} p. m.,{20.5 + i}\n" for i in range(3)),
+        "time,tc\n" + "".join(f"{739378.5 + 2 * i / 86400:.9f},{20.5 + i}\n" for i in range(3)),
+    ],
+    ids=["row names of R", "Finnish", "Spanish", "MATLAB's serial dates"],
+)
+def test_other_clocks(tmp_path, text):
+    trace = read(write(tmp_path / "log", text)).traces["tc"]
+    assert (*trace.time, *celsius(trace)) == pytest.approx((0, 2, 4, 20.5, 21.5, 22.5), abs=1e-3)

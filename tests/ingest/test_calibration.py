@@ -97,3 +97,13 @@ def test_power_from_voltage_is_worked_out_reading_by_reading(tmp_path):
     electrical = {"power": None, "voltage": column("u", "mV")}
     for other in ({"current": column("i", "mA")}, {"resistance": {"value": "5 ohm"}}):
         assert read(log, sensors=electrical | other).traces["power"].value == pytest.approx([0, 20, 0, 20])
+
+
+@pytest.mark.parametrize(("offset", "kept"), [(-2.5, 2), (1.0, 3)])
+def test_only_a_loop_whose_zero_is_at_4_ma_is_broken_below_it(tmp_path, offset, kept):
+    loop = {"kind": "linear", "gain": 0.625, "offset": offset, "unit": "W"}
+    assert len(calibrated(tmp_path, "power", [8, 4, 0.002], "mA", loop).traces["power"]) == kept
+
+
+def test_a_thermometer_at_the_flow_meter_is_used_unless_the_rig_says_otherwise():
+    assert small_rig({"T_meter": {"value": "5 degC"}}).sensors.flow.temperature == "T_meter"

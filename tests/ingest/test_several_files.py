@@ -9,7 +9,7 @@ from dryout.errors import DataError
 from dryout.simulate import Excursion
 from tests.formats.reading import lvm_opening, lvm_segment
 from tests.ingest.logs import column, counts, in_lab_units, noisy, read, result_of, write, write_log
-from tests.support import heat_sink, water_run
+from tests.support import flags_of, heat_sink, water_run
 
 START = datetime(2024, 5, 6, 10)
 POWER = {"power": column("power", "W")}
@@ -111,7 +111,14 @@ def test_typed_readings_hold_until_the_next_entry(tmp_path, logger):
 
 @pytest.mark.parametrize(
     ("row", "words"),
-    [("10:02,2OO", "line 3.*not a number"), ("9:02,200", "line 2.*out of order"), ("10.02h,200", "line 3")],
+    [
+        ("10:02,2OO", "line 3.*not a number"),
+        ("9:02,200", "line 2.*out of order"),
+        ("10.02h,200", "line 3"),
+        ("10;02,200", "line 3.*time cannot be read"),
+        ("10:02,200,5", "line 3.*decimal comma"),
+        ("~10:02,200 CHF!", "line 3.*not a number"),
+    ],
 )
 def test_a_slip_on_a_typed_sheet_is_an_error(tmp_path, logger, row, words):
     sheet = write(tmp_path / "sheet.csv", f"time,power\n9:55,100\n{row}\n10:03,300\n10:04,400\n10:05,500\n")
@@ -167,3 +174,51 @@ def test_a_log_with_a_row_for_each_step(tmp_path, marks, step, words):
     point = result_of(tmp_path / "rows.csv").point
     assert (point["status"], point["step"]) == ("reached", step)
     assert words in point["reason"]
+
+
+def test_a_typed_voltage_without_its_current_is_an_error(tmp_path, logger):
+    sheet = write(tmp_path / "sheet.csv", "time,u,i\n10:00,10,1\n10:02,12,\n10:04,14,1.4\n")
+    with pytest.raises(DataError, match="line 3: this row has only one"):
+        read(logger, sheet, sensors={"power": None, "voltage": column("u", "V"), "current": column("i", "A")})
+
+
+def test_a_power_that_is_typed_after_the_log_ends_is_flagged(tmp_path, logger):
+    sheet = write(tmp_path / "sheet.csv", "time,power\n10:00,100\n10:02,200\n11:04,300\n")
+    assert "late_entry" in counts(read(logger, sheet, sensors=POWER))
+
+
+@pytest.mark.parametrize(("second", "rounded"), [(10, np.floor), (55, np.floor), (35, np.round), (50, np.round)])
+def test_power_that_is_typed_to_the_minute(tmp_path, second, rounded):
+    """The knob is turned at this second of every fourth minute, and the power is cut a minute after the last turn."""
+    log = in_lab_units(durations=[240.0] * 10)
+    seconds = log.pop("time") - 80 + 120 + second
+    logger = write_log(tmp_path / "logger.csv", time=stamps(seconds), **log.drop(columns="power"))
+    minutes = rounded((120 + second + np.append(240 * np.arange(10), 2220)) / 60)
+    sheet = write_log(tmp_path / "sheet.csv", time=stamps(60 * minutes, "%H:%M"), power=[*water_run().powers, 0])
+    point = result_of(logger, sheet).point
+    assert (point["status"], point["q_eff"]) == ("reached", pytest.approx(184.48e4, rel=1e-4))
+
+
+@pytest.mark.parametrize("skew", [0, 40, 145])
+def test_a_supply_whose_clock_is_ahead_is_noticed(tmp_path, skew):
+    log = in_lab_units()
+    seconds = log.pop("time")
+    psu = write_log(tmp_path / "supply.csv", time=stamps(seconds + skew), power=log.pop("power"))
+    result = result_of(write_log(tmp_path / "logger.csv", time=stamps(seconds), **log), psu)
+    assert ("clock_skew" in flags_of(result)) == bool(skew)
+
+
+def test_an_empty_file_among_the_steps_is_an_error(tmp_path):
+    files = [write_log(tmp_path / f"step{n}.csv", tc=noisy(80.0, seed=n)) for n in (1, 2)]
+    with pytest.raises(DataError, match=r"step3\.csv: it is empty"):
+        read(*files, write(tmp_path / "step3.csv", ""))
+
+
+def test_a_time_series_and_a_row_for_each_step_are_not_taken_for_each_other(tmp_path):
+    series = write(tmp_path / "series.csv", "power,tc\n" + "100,50\n" * 40 + "200,70\n" * 40)
+    with pytest.raises(DataError, match="no column evidently holds the time"):
+        read(series, sensors=POWER)
+    rows = write_log(tmp_path / "rows.csv", time=stamps(range(0, 1500, 300)), power=[1, 2, 3, 4, 5], tc=[5, 6, 7, 8, 9])
+    with pytest.raises(DataError, match="row_per_step = true"):
+        read(rows, sensors=POWER)
+    assert read(rows, sensors=POWER, time={"row_per_step": True}).row_per_step

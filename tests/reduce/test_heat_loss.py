@@ -74,3 +74,9 @@ def test_the_heat_that_a_ramp_stores_is_not_taken_for_a_loss():
     result = analysed(simulated(heat_sink(), ramp).log, heat_sink())
     assert result.steps["steady"].any()
     assert result.steps["loss_measured"].isna().all()
+
+
+@pytest.mark.parametrize(("fraction", "flagged"), [("1 %", False), ("9 %", True)])
+def test_a_correction_that_the_run_contradicts_is_flagged(fraction, flagged):
+    rig = heat_sink(heat_loss={"method": "fraction", "fraction": fraction})
+    assert ("loss_misfit" in analysed(simulated(rig, water_run()).log, rig).point["flags"]) == flagged

@@ -88,6 +88,7 @@ def test_users_text_stays_text_in_figures_and_tables(out):
     assert r"=A1+1 \#2 100\%\_\$b\&c" in latex
     assert r"\input" not in latex
     assert "Synthetic data" in latex
+    assert r"stale$^\dagger$" in latex
 
 
 @pytest.fixture(scope="module")

@@ -79,3 +79,22 @@ def test_a_decision_needs_a_name_and_a_reason(tmp_path, keys, missing):
 )
 def test_accuracies_at_two_bar_on_a_ten_bar_gauge(text, bound):
     assert parse_accuracy(text, "Pa", "10 bar").bound(2e5) == pytest.approx(bound)
+
+
+def test_false_in_a_run_file_removes_a_sensor(tmp_path):
+    assert list(loaded(tmp_path, run="wall.tc2 = false").wall) == ["tc1", "tc3", "tc4"]
+
+
+def test_a_constant_for_a_calibrated_sensor_must_say_which_side_it_is_on(tmp_path):
+    text = TEXT.replace(
+        '"P_out", unit = "bar"', '"P_out", unit = "bar", calibration = { kind = "linear", gain = 2, unit = "bar" }'
+    )
+    with pytest.raises(DataError, match="add calibration = false"):
+        loaded(tmp_path, text, 'sensors.P_out = { value = "1 bar" }')
+    assert (
+        loaded(tmp_path, text, 'sensors.P_out = { value = "1 bar", calibration = false }').sensors.P_out.calibration
+        is None
+    )
+    assert (
+        loaded(tmp_path, text, 'sensors.P_out = { value = "1 bar", unit = "bar" }').sensors.P_out.calibration.gain == 2
+    )

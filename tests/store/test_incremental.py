@@ -138,3 +138,19 @@ def test_no_name_steers_a_write_out_of_its_folder_or_over_another_result(tmp_pat
 def test_results_may_not_land_in_the_raw_folder(raw):
     with pytest.raises(UsageError, match="among the raw files"):
         swept(raw, raw / "reports")
+
+
+def test_a_file_in_the_way_that_dryout_did_not_write_is_kept(raw, out):
+    original = (out / "chf_points.csv").read_bytes()
+    (out / "chf_points.csv").write_text("my own table")
+    swept(raw, out)
+    assert (out / "chf_points.csv").read_bytes() == original
+    assert [path.read_text() for path in out.rglob("*.kept-*")] == ["my own table"]
+
+
+def test_all_logs_going_at_once_is_an_error_unless_forced(raw, out):
+    for path in raw.glob("sink/*.csv"):
+        path.unlink()
+    with pytest.raises(UsageError, match="gone at once"):
+        swept(raw, out)
+    assert set(states(swept(raw, out, force=True)).values()) == {"raw files gone"}

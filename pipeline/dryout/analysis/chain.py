@@ -61,6 +61,8 @@ def _analyse(
     else:
         verdict, timeline = judge_log(samples, rig, fluid, timeline, excluded)
     verdict, timeline = human.apply(decisions, verdict, timeline)
+    if any(isinstance(decision, ExcludeRun) for decision in decisions):
+        excluded = frozenset(step.number for step in timeline.steps)
     backflow = find_backflow(samples.traces["T_in"], timeline, verdict, excluded)
     reduction = reduce_steps(samples, rig, fluid, timeline.steps, excluded, backflow, loss_fit)
     findings = (

@@ -49,7 +49,8 @@ def apply(decisions: Sequence[Decision], verdict: Verdict, timeline: Timeline) -
     """The verdict and windows after the decisions. Those about steps must name steps that exist."""
     excluded = excluded_steps(decisions)
     for number in excluded:
-        _existing(number, timeline)
+        if _existing(number, timeline).on_ramp and number == verdict.next_step:
+            raise DataError(f"decision: step {number} is the rise on a ramp. Exclude the run or the sensor.")
     for move in (decision for decision in decisions if isinstance(decision, MoveWindow)):
         step = _existing(move.step, timeline)
         if move.start < step.begin or move.end > step.end:
@@ -69,7 +70,7 @@ def apply(decisions: Sequence[Decision], verdict: Verdict, timeline: Timeline) -
         rise = verdict.rise if following == verdict.next_step else None
         verdict = Verdict("reached", _sentence(choice), step.number, following, rise, verdict.findings)
     for exclusion in (decision for decision in decisions if isinstance(decision, ExcludeRun)):
-        verdict = replace(verdict, status="inconclusive", reason=_sentence(exclusion))
+        verdict = replace(verdict, status="inconclusive", reason=_sentence(exclusion), step=None)
     return verdict, timeline
 
 

@@ -20,7 +20,7 @@ from dryout.flags import SEPARATOR, Flag
 from dryout.tables import checked, to_csv
 from dryout_schemas.points import BenchmarkPoints, Predictions, Scores
 
-_COMPUTED = ("point", "x_balance", "dropped")
+_COMPUTED = ("point", "dh_sub_used", "x_balance", "dropped")
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ def screen(points: Points, drop: Collection[str] = ()) -> Screened:
     inputs = points.frame.rename(columns={name: f"{name}_input" for name in _COMPUTED})
     table = inputs.drop(columns="flags", errors="ignore").assign(
         diameter=conditions.d,
-        dh_sub=conditions.dh_sub if "dh_sub" not in inputs else inputs["dh_sub"].fillna(pd.Series(conditions.dh_sub)),
+        dh_sub_used=conditions.dh_sub,
         x_balance=conditions.outlet_quality(points.column("q_p")),
         dropped=dropped,
         flags=cells,

@@ -195,6 +195,7 @@ def _check_possible(points: Points, s: Conditions, spelled: Callable[[str], str]
             inlet_above_saturation(points, s),
             f"{T_in} is above saturation. For a two-phase inlet, give {dh_sub} below 0",
         ),
+        (s.dh_sub > s.cp_f * s.T_sat, f"no liquid is subcooled by this {dh_sub}. Check its unit"),
         (np.isnan(s.dh_sub), f"the fluid has no liquid properties at this {T_in}"),
     ):
         if faulty.any():

@@ -71,6 +71,8 @@ def read_each(files: Sequence[Path], columns: Mapping[str, str], values: Mapping
     for path, table, found in zip(files, tables, located, strict=True):
         constants = {name: value for name, value in values.items() if name in replacing or name not in found}
         kept = {name: column for name, column in found.items() if name not in constants}
+        if "T_in" in {*constants, *columns} and "dh_sub" not in columns:
+            kept.pop("dh_sub", None)  # or it would overrule the temperature that was asked for
         parts.append(_points(path, table, kept, constants))
     return parts
 

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from dryout.chf import flags
 from dryout.chf.verdict import Verdict
 from dryout.flags import Finding
 from dryout.ingest import Samples
 from dryout.rig import Rig
-from dryout.steps import Timeline
+from dryout.steps import Timeline, live_walls
+from dryout.steps.series import running_median
 from dryout.steps.timeline import SLOW_RAMP
 
 _WIDE_STEP = 0.1
@@ -16,6 +19,7 @@ _WIDE_STEP = 0.1
 def caveats(samples: Samples, rig: Rig, timeline: Timeline, verdict: Verdict) -> Iterator[Finding]:
     yield from verdict.findings
     yield from _ramps(timeline, verdict)
+    yield from _skew(samples, rig, timeline)
     top = max(timeline.steps, key=lambda step: step.power)
     last = timeline.step(verdict.next_step) if verdict.next_step else top
     for name in rig.wall:
@@ -44,6 +48,26 @@ def _of_the_point(samples: Samples, timeline: Timeline, verdict: Verdict, number
     if verdict.rise is not None and (flow.held or not flow.between(cause.begin, cause.end)):
         message = "The flow was not logged during the rise, so a loss of flow cannot be ruled out as its cause."
         yield Finding(flags.FLOW_UNWATCHED, message)
+
+
+def _skew(samples: Samples, rig: Rig, timeline: Timeline) -> Iterator[Finding]:
+    """A clock that is one step out would pair every wall temperature with the wrong power, and look right."""
+    first, inlet = timeline.steps[0], samples.traces["T_in"]
+    supply = {origin.file for name in ("power", "voltage") for origin in samples.origins.get(name, ())}
+    for name, wall in live_walls(samples, rig).items():
+        before = wall.between(0.0, first.begin - samples.power_slack)
+        if (
+            len(before) < 3
+            or not (supply and inlet)
+            or any(origin.file in supply for origin in samples.origins.get(name, ()))
+        ):
+            continue
+        lead = running_median(before.value - np.interp(before.time, inlet.time, inlet.value), 1)
+        if lead[-1] - lead.min() > rig.chf.rise:
+            began = before.time[np.flatnonzero(lead < lead.min() + 0.1 * (lead[-1] - lead.min()))[-1]]
+            message = f"{name} began to warm {first.begin - began:.0f} s before the power came on. A clock may be wrong"
+            yield Finding(flags.CLOCK_SKEW, f"{message}, and with it every heat flux: see time.offset.")
+            return
 
 
 def _ramps(timeline: Timeline, verdict: Verdict) -> Iterator[Finding]:

@@ -47,7 +47,7 @@ def describe_run(samples: Samples, rig: Rig, timeline: Timeline) -> Context:
     time, power = timeline.power
     # If a log starts with the heater on, it may only just have been switched on.
     absorbed = Series(time, lagged(time, np.append(0.0, power[:-1]), _SLOWER_THAN_MEASURED * lag))
-    return Context(timeline.power, absorbed, lag, patience, coolant_temperature(samples, rig))
+    return Context(timeline.power, absorbed, lag, patience, coolant_temperature(samples, rig), samples.power_slack)
 
 
 def find_events(samples: Samples, rig: Rig, timeline: Timeline, context: Context) -> list[Event]:
@@ -93,9 +93,16 @@ def _judge(
     if lone := _lone_reading(rise, all_rises, context):
         return Event(lone[0], rise, lone[1])
     kind, how = _by_shape(rise, least, context)
-    if kind > Kind.HARMLESS and _run_went_on(rise, samples.traces[rise.thermocouple], timeline, least, context):
+    wall = samples.traces[rise.thermocouple]
+    if kind is Kind.HARMLESS and _falls_silent(wall, rise.stage):
+        kind, how = Kind.DOUBTFUL, "and then gave no more readings"
+    if kind > Kind.HARMLESS and _run_went_on(rise, wall, timeline, least, context):
         kind, how = Kind.HARMLESS, "but later steps were stable at higher power"
     return Event(kind, rise, how)
+
+
+def _falls_silent(wall: Trace, stage: Stage) -> bool:
+    return not wall.between(stage.end - max(stage.duration / 10, 3 * interval(wall.time)), stage.end)
 
 
 def _is_quick(rise: Rise, context: Context) -> bool:

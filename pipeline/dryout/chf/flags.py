@@ -23,5 +23,6 @@ WALL_UNWATCHED = Flag(
     "warning",
     "A wall thermocouple was dead at the highest power; a rise there would be missed.",
 )
+CLOCK_SKEW = Flag("clock_skew", "warning", "A wall warmed before the power, which is in another file, came on.")
 RAMP = Flag("ramp", "note", "A time bin of a continuous power ramp.")
 RAMP_TOO_FAST = Flag("ramp_too_fast", "warning", "The block stored over 2 % of the power, so the flux reads high.")

@@ -34,6 +34,8 @@ class Context:
     patience: float
     """How long the operator usually holds a step."""
     coolant: float
+    slack: float
+    """As `Samples.power_slack`. A minute that was rounded down puts the real change up to twice that later."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,11 @@ class Rise:
 
 def measure_rise(name: str, wall: Trace, stage: Stage, context: Context) -> Rise | None:
     """None if the wall has too few readings in this stage."""
+    rise = _measured(name, wall, replace(stage, begin=stage.begin - context.slack), context)
+    return rise and replace(rise, stage=stage, onset=max(rise.onset, stage.begin) if context.slack else rise.onset)
+
+
+def _measured(name: str, wall: Trace, stage: Stage, context: Context) -> Rise | None:
     lead = max(0.3 * context.patience, 3 * interval(wall.between(stage.begin, stage.end).time))
     raw = wall.between(stage.begin - lead, _end_of_heating(wall, stage, context))
     if len(raw) < 3 or raw.time[-1] < stage.begin:
@@ -110,7 +117,7 @@ def measure_rise(name: str, wall: Trace, stage: Stage, context: Context) -> Rise
 def power_is_cut(stage: Stage, context: Context) -> bool:
     """Whether the power falls soon after the stage, with no further step up in between."""
     time, power = context.power
-    soon = (time > stage.end) & (time <= stage.end + max(context.patience / 4, 3 * interval(time)))
+    soon = (time > stage.end) & (time <= stage.end + context.slack + max(context.patience / 4, 3 * interval(time)))
     lower = power[soon] < 0.95 * stage.power
     return bool(lower.any() and not np.any(power[soon][: np.argmax(lower)] > 1.01 * stage.power))
 
@@ -127,7 +134,7 @@ def _end_of_heating(wall: Trace, stage: Stage, context: Context) -> float:
     if not power_is_cut(stage, context):
         return stage.end
     reach = max(context.time_constant, 2 * interval(context.power.time))
-    around = wall.between(stage.end - min(reach, stage.duration / 4), stage.end + reach)
+    around = wall.between(stage.end - min(reach, stage.duration / 4), stage.end + reach + 3 * context.slack)
     if len(around) < 2:
         return stage.end
     return max(float(around.time[np.argmax(around.value)]), stage.end - 2 * interval(context.power.time))

@@ -142,6 +142,7 @@ def _without_rise(samples: Samples, rig: Rig, kept: list[Step], context: Context
     if top is None or top not in watched:
         when = " at the highest power" if watched else ""
         reason = f"No wall thermocouple was live{when}, so an excursion could not have been seen."
+        reason += "" if watched else " The values of the highest steady step are no bound on CHF."
         return Verdict("inconclusive", reason, highest_steady(watched or kept))
     if (step := highest_steady(kept)) is None:
         return Verdict("inconclusive", "No step settled, and no wall ran away.", None)

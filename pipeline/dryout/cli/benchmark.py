@@ -37,14 +37,12 @@ def run(arguments: argparse.Namespace) -> int:
 
             made |= benchmark_files(benchmark)
         files |= {prefix + name: content for name, content in made.items()}
-    scoring.write_results(arguments.out, files, [*arguments.points, arguments.table])
+    scoring.write_results(arguments.out, "benchmark", files, [*arguments.points, arguments.table])
     for prefix, benchmark in benchmarks.items():
         scoring.warn_of_flags(benchmark.screened)
         _print_leaderboards(benchmark)
         page = arguments.out / prefix / "index.html"
         print(f"Tables: {page.parent}" if arguments.no_report else f"Report: {page}")
-        if arguments.no_report and page.exists():
-            warn(f"{page} is from an earlier call, and may not match these tables.")
     return 0
 
 

@@ -54,7 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
         name=arguments.name,
         drop=arguments.drop,
     )
-    scoring.write_results(arguments.out, result.files(), [*arguments.points, *arguments.test, arguments.table])
+    scoring.write_results(arguments.out, "fit", result.files(), [*arguments.points, *arguments.test, arguments.table])
     scoring.warn_of_flags(result.screened)
     print(f"{result.correlation.citation}, by the {result.saved.method} method.\n")
     constants = [

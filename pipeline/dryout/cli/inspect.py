@@ -8,29 +8,45 @@ from typing import TYPE_CHECKING, Any
 
 from dryout.cli.console import print_table, say, warn
 from dryout.errors import UsageError
+from dryout.store.runs import RIG_FILE, run_at
 
 if TYPE_CHECKING:
     from dryout.ingest.survey import Survey
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("log", type=Path, metavar="LOG", help="a logger file of any supported format")
+    add_log_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
-    add_decimal_argument(parser)
 
 
-def add_decimal_argument(parser: argparse.ArgumentParser) -> None:
+def add_log_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("log", type=Path, metavar="LOG", help="a log, or a folder with one run's logs")
     parser.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',', where 1,234 leaves it open")
 
 
-def run(arguments: argparse.Namespace) -> int:
-    if not arguments.log.is_file():
-        cause = "this is a folder. Name one of its files" if arguments.log.is_dir() else "there is no such file"
-        raise UsageError(f"{arguments.log}: {cause}.")
+def surveyed(arguments: argparse.Namespace) -> list["Survey"]:
+    log: Path = arguments.log
+    if not log.exists():
+        raise UsageError(f"{log}: there is no such file or folder.")
     from dryout.formats import Hints
+    from dryout.formats.sheet import NoTableError
     from dryout.ingest.survey import survey
 
-    surveys = survey(arguments.log, Hints(decimal=arguments.decimal))
+    surveys = []
+    for path in run_at(log, log / RIG_FILE).logs if log.is_dir() else [log]:
+        try:
+            surveys += survey(path, Hints(decimal=arguments.decimal))
+        except NoTableError as error:
+            if path == log:
+                raise
+            warn(f"not read: {error}")
+    if not surveys:
+        raise UsageError(f"{log} holds no log. Name a logger file, or a folder of them.")
+    return surveys
+
+
+def run(arguments: argparse.Namespace) -> int:
+    surveys = surveyed(arguments)
     for note in dict.fromkeys(note for one in surveys for note in one.notes):
         warn(note)
     if arguments.json:

@@ -85,16 +85,14 @@ def given_points(arguments: argparse.Namespace, *groups: Sequence[Path]) -> "lis
     return [join_points([next(tables) for _ in group]) for group in groups if group]
 
 
-def write_results(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path | None]) -> None:
-    from dryout.store.files import write_files
+def write_results(folder: Path, command: str, files: Mapping[str, bytes], inputs: Iterable[Path | None]) -> None:
+    from dryout.store.results import store_loose
 
-    if folder.exists() and not folder.is_dir():
-        raise UsageError(f"--out {folder} is a file. Give a folder.")
     existing = [folder / name for name in files if (folder / name).exists()]
     for source in filter(None, inputs):
         if any(source.samefile(path) for path in existing):
             raise UsageError(f"{source} is an input, and would be overwritten. Give another --out.")
-    write_files(folder, files)
+    store_loose(folder, command, files)
 
 
 def warn_of_flags(screened: "Screened") -> None:

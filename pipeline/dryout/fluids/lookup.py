@@ -20,7 +20,7 @@ def get_fluid(name: str, folder: Path | None = None) -> Fluid:
     """The fluid of this name, in any usual spelling. A relative path to a table starts at `folder`."""
     if path := saturation_table_path(name, folder):
         if not path.is_file():
-            raise UsageError(f"fluid: there is no saturation table {path}.")
+            raise UsageError(f"fluid: there is no saturation table {path}. Its path starts at the file that names it.")
         from dryout.fluids.tabulated import read_saturation_table
 
         return read_saturation_table(path, _in_coolprop)

@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 
 from dryout.errors import DataError
+from dryout.formats.cells import kind_of, to_numbers
 from dryout.formats.dialects import apply_dialects
 from dryout.formats.layout import SEARCHED_ROWS, Body, Row, describe_columns, find_body, find_header
 from dryout.formats.rows import SPACES, RowParser, in_parallel, split_lines
@@ -26,8 +28,12 @@ def read_delimited(source: Source, head: Sequence[str], hints: Hints) -> list[Sh
     if separator == SPACES:
         rows[:first] = [_spaced_header(line, data[0]) for line in head[:first]]
     names, units = find_header(rows, body)
+    if separator != "," and _has_row_names(names, data[:20]):
+        names, units = ["", *names], ["", *units]
     _check_header_fits(names, data, separator, f"{source.path}, line {first + 1}")
-    columns = describe_columns(names, units, data, hints.decimal, source.path, semicolons=separator == ";")
+    columns = describe_columns(
+        names, units, _without_strays(data, len(names)), hints.decimal, source.path, semicolons=separator == ";"
+    )
     check_width(len(columns), source.path)
 
     def blocks(wanted: Sequence[int]) -> Iterator[Block]:
@@ -58,7 +64,9 @@ def _best_split(head: Sequence[str], path: Path) -> tuple[str, list[list[str]], 
             body = find_body(rows)
             # Spaces also part a date from its time, and a tab is a space too.
             if body and not (separator == SPACES and found and "\t" in lines[body.rows[-1]].strip()):
-                found.append((body.score * (0.5 if separator == SPACES else 1), separator, rows, body))
+                is_stray = 2 * sum(len(rows[index]) > 1 for index in body.rows) < len(body.rows)
+                weight = 0.01 if is_stray else 0.5 if separator == SPACES else 1
+                found.append((body.score * weight, separator, rows, body))
         if found:
             return max(found, key=lambda candidate: candidate[0])[1:]
     cause = "it holds no rows of numbers" if any(line.strip() for line in head) else "it is empty"
@@ -80,6 +88,20 @@ def _spaced_header(line: str, first_row: Row) -> list[str]:
         if dated is not None and len(cells) + 1 + len(halves) == len(first_row):
             return [*cells[:dated], "date", *cells[dated : dated + 1], *halves, *cells[dated + 1 :]]
     return splits[1]
+
+
+def _has_row_names(names: Row, data: Sequence[Row]) -> bool:
+    """R's write.table numbers the rows in a first column that the header skips."""
+    if not names or not re.match(r"(?i)t\b|time", names[0]) or any(len(row) != len(names) + 1 for row in data):
+        return False
+    first, second = (np.diff(to_numbers(pa.array([row[i] for row in data]), ".")[0]) for i in (0, 1))
+    return bool(np.all(first == 1) and (np.all(second > 0) or has_time(data[0][1])))
+
+
+def _without_strays(data: Sequence[Row], width: int) -> Sequence[Row]:
+    """A number beyond the header in a few rows is a slip, such as a decimal comma. It must not become a column."""
+    strays = sum(any(kind_of(cell) == "number" for cell in row[width:]) for row in data)
+    return [row[:width] for row in data] if width and 0 < 2 * strays < len(data) else data
 
 
 def _check_header_fits(names: Row, data: Sequence[Row], separator: str, place: str) -> None:

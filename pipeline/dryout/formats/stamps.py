@@ -27,11 +27,15 @@ _DATES = [
 ]
 _TIME = (
     r"(?P<h>\d{1,4}):(?P<m>\d\d?)(?::(?P<s>\d\d?))?(?:(?:[.,]|(?P<colon>:))(?P<fraction>\d{1,24}))?"
-    r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>z|utc|gmt|(?P<sign>[+-])(?P<zh>\d\d):?(?P<zm>\d\d)?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<zone>z|utc|gmt|(?P<sign>[+-])(?P<zh>\d\d):?(?P<zm>\d\d)?)?"
 )
 _PATTERNS = [
     re.compile(pattern, re.IGNORECASE | re.ASCII)
-    for pattern in [_TIME, *(rf"{date}(?:(?:[T_]|,? +){_TIME})?" for date in _DATES)]
+    for pattern in [
+        _TIME,
+        *(rf"{date}(?:(?:[T_]|,? +){_TIME})?" for date in _DATES),
+        *(rf"{date} +(?P<h>\d\d?)\.(?P<m>\d\d)\.(?P<s>\d\d)" for date in _DATES),
+    ]
 ]
 _ZEROED = np.frombuffer(bytes.maketrans(b"123456789", b"0" * 9), np.uint8)
 

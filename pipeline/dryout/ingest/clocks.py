@@ -27,6 +27,7 @@ _TIME_NAME = re.compile(
 )
 _FRACTIONS = {"sec": 1.0, "fractionalseconds": 1.0, "ms": 1e-3, "msec": 1e-3, "millitm": 1e-3, "us": 1e-6, "μs": 1e-6}
 _EXCEL_1970, _LABVIEW_1970 = 25569.0, 2082844800.0
+_MATLAB_AHEAD = 693960.0  # days by which its serial dates exceed a spreadsheet's
 _EPOCH = datetime(1970, 1, 1)
 
 
@@ -128,7 +129,7 @@ class _Numeric(ClockReader):
         return np.round(seconds, 3) if self.unit == "excel" else seconds
 
     def _begin(self, first: float, scale: float) -> None:
-        seconds = first * scale
+        seconds = (first % _MATLAB_AHEAD if self.unit == "excel" else first) * scale
         if self.unit == "excel" or (scale == DAY and first > _EXCEL_1970):
             dated = first >= 1
             self._zero = Zero((round(seconds - dated * _EXCEL_1970 * DAY, 3),), dated)
@@ -286,5 +287,7 @@ def _unit_of_times(sheet: Sheet, column: Column, stated: str | None) -> str | No
         )
     values = _values(column)
     # Days from 1990 to 2100 that creep forward. Seconds would make this a logger of over 200 Hz.
-    is_serial = len(values) > 1 and 32874 < values[0] < 73051 and 0 < np.ptp(values) / (len(values) - 1) < 0.005
+    is_serial = (
+        len(values) > 1 and 32874 < values[0] % _MATLAB_AHEAD < 73051 and 0 < np.ptp(values) / (len(values) - 1) < 0.005
+    )
     return stated or own or ("excel" if is_serial else None)

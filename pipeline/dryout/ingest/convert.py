@@ -6,6 +6,7 @@ from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dryout.arrays import Floats
 from dryout.errors import DataError, UsageError
@@ -27,6 +28,8 @@ class Converter:
     """The readings that a table covers."""
     pulses_per_amount: float | None = None
     """Where the column is a pulse train."""
+    least_live: float = -np.inf
+    """A lower reading means a broken wire."""
 
     def __call__(self, time: Floats, readings: Floats) -> Floats:
         with np.errstate(over="ignore", invalid="ignore"):
@@ -38,10 +41,12 @@ def converter(name: str, sensor: Sensor, barometer: float | None, folder: Path) 
     unit = sensor.unit or ""
     match sensor.calibration:
         case Linear(coefficients=coefficients) | Polynomial(coefficients=coefficients):
-            return Converter(lambda _, readings: np.asarray(np.polyval(coefficients[::-1], readings)), to_si)
+            curve = partial(np.polyval, coefficients[::-1])
+            return Converter(lambda _, x: np.asarray(curve(x)), to_si, least_live=_least_live(unit, curve))
         case Lookup() | Rotameter() as table:
             x, y = _points(table, unit, folder)
-            return Converter(lambda _, readings: _extended(readings, x, y), to_si, (x[0], x[-1]))
+            least = _least_live(unit, partial(_extended, x=x, y=y))
+            return Converter(lambda _, readings: _extended(readings, x, y), to_si, (x[0], x[-1]), least_live=least)
         case Thermocouple(type=letter, cold_junction=junction):
             return Converter(partial(_thermocouple, letter, junction, conversion(unit, "mV")), to_si)
         case Pulses(pulses_per_amount=per_amount) if is_convertible(unit, "Hz"):
@@ -54,6 +59,15 @@ def converter(name: str, sensor: Sensor, barometer: float | None, folder: Path) 
 
             return Converter(flow, to_si, pulses_per_amount=per_amount)
     return Converter(lambda _, readings: readings, to_si)
+
+
+def _least_live(unit: str, curve: Callable[[Floats], ArrayLike]) -> float:
+    """A calibration that is zero at 4 mA is that of a 4 to 20 mA loop, which fails below 3.6 mA (NAMUR NE 43)."""
+    if not is_convertible(unit, "A"):
+        return -np.inf
+    failed, *ends = conversion("mA", unit)([3.6, 4, 20])
+    zero, top = np.abs(curve(np.array(ends)))
+    return float(failed) if zero < 0.02 * top else -np.inf
 
 
 def _points(table: Lookup | Rotameter, unit: str, folder: Path) -> tuple[Floats, Floats]:

@@ -155,7 +155,8 @@ def _calibration(guess: Guess) -> str:
 
 def _remark(guess: Guess) -> str:
     what = ["role", *["unit"] * (guess.unit_is_guessed and bool(guess.unit)), *["calibration"] * guess.is_signal]
-    return f"GUESS: {', '.join(what)}; {_range(guess)}"
+    bias = "; an extreme of each interval, not its mean" * guess.readings.column.name.endswith((" Min", " Max"))
+    return f"GUESS: {', '.join(what)}; {_range(guess)}{bias}"
 
 
 def _range(guess: Guess) -> str:

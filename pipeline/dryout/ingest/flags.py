@@ -5,7 +5,7 @@ from dryout.flags import Flag
 OPEN_CIRCUIT = Flag(
     "open_circuit",
     "warning",
-    "A sensor gave an overload code, jumped to a fixed value or wandered wildly. Those readings are left out.",
+    "A sensor gave an overload code, a fixed junk value, wild values or under 3.6 mA. Those readings are left out.",
 )
 OUT_OF_RANGE = Flag("out_of_range", "warning", "Readings that no rig could give are left out.")
 STUCK_SENSOR = Flag(
@@ -36,4 +36,5 @@ ASSUMED_ALIGNMENT = Flag(
 JOINED = Flag("joined", "note", "Separate recordings, such as one for each step, were joined into one run.")
 TYPED_READINGS = Flag("typed_readings", "note", "Each entry of a sparse sheet was held until the next.")
 ROW_PER_STEP = Flag("row_per_step", "note", "The log has no clock, so each row was taken for one steady step.")
-UNUSED_FILE = Flag("unused_file", "note", "No sensor reads this file of the run.")
+LATE_ENTRY = Flag("late_entry", "warning", "A typed entry raises the power after the log has ended.")
+UNUSED_FILE = Flag("unused_file", "note", "No sensor reads a file of the run, or a key of `[files]` fits none.")

@@ -11,7 +11,7 @@ from dryout.arrays import Floats
 from dryout.ingest import flags
 from dryout.ingest.align import Piece, Stream
 from dryout.ingest.bins import concatenate
-from dryout.ingest.power import gaps
+from dryout.ingest.power import ELECTRICAL, gaps
 from dryout.ingest.samples import Origin, Trace
 from dryout.ingest.tally import Tally
 
@@ -33,7 +33,13 @@ def gather(stream: Stream, main: Stream, clock: Floats, end: float, tally: Tally
     if stream.pace != "typed":
         return {name: trace.between(0.0, end) for name, trace in traces.items()}
     sentence = f"Each entry of {stream.first.sheet.path.name} ({', '.join(names)}) was held until the next."
+    if stream.start > 1:
+        sentence += f" The first came {stream.start:,.0f} s into the run, and nothing is assumed before it."
     tally.add(flags.TYPED_READINGS, None, sentence)
+    for trace in (trace for name, trace in traces.items() if name in ELECTRICAL):
+        if np.any((trace.time[1:] > end) & (np.diff(trace.value) > 0)):
+            sentence = f"{stream.first.sheet.path.name} raises the power after the log ends. Check its last times."
+            tally.add(flags.LATE_ENTRY, None, sentence)
     return {
         name: _held(_past_clock_changes(trace.time, stream, main), trace.value, clock) for name, trace in traces.items()
     }
@@ -65,16 +71,14 @@ def peaks(stream: Stream, end: float) -> dict[str, Trace]:
 
 def note_gaps(stream: Stream, end: float, tally: Tally) -> None:
     """Also where a file starts after the main logger, or stops before it."""
-    if stream.pace == "row_per_step":
+    if stream.pace != "logged":
         return
-    spans, slack = [], 1.0
-    if stream.pace == "logged":
-        time = logger_clock(stream)
-        between = gaps(time)
-        between[[i for i in np.searchsorted(time, stream.seams) - 1 if 0 <= i < len(between)]] = False
-        spans = [*zip(time[:-1][between], time[1:][between], strict=True)]
-        slack = max(2 * stream.pieces[0].recording.timeline.tick, slack)
-        spans += [(stream.end, end)] * (stream.end < end - slack)
+    time = logger_clock(stream)
+    between = gaps(time)
+    between[[i for i in np.searchsorted(time, stream.seams) - 1 if 0 <= i < len(between)]] = False
+    spans = [*zip(time[:-1][between], time[1:][between], strict=True)]
+    slack = max(2 * stream.pieces[0].recording.timeline.tick, 1.0)
+    spans += [(stream.end, end)] * (stream.end < end - slack)
     spans += [(0.0, stream.start)] * (stream.start > slack)
     inside = np.clip([span for span in spans if span[1] > 0 and span[0] < end], 0.0, end)
     if len(inside):

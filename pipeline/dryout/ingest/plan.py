@@ -92,6 +92,10 @@ def _fits(pattern: str, path: Path, sheet: str = "") -> bool:
     return any(folded(name) == folded(pattern) or fnmatchcase(folded(name), folded(pattern)) for name in names)
 
 
+def unused_patterns(rig: Rig, parts: Sequence[Part]) -> list[str]:
+    return [key for key in rig.files if not any(_fits(key, part.sheet.path, part.sheet.name) for part in parts)]
+
+
 def _settings(rig: Rig, path: Path, sheet: str = "") -> tuple[FileSettings, Clock]:
     settings, clock = FileSettings(), rig.time
     for pattern, given in rig.files.items():
@@ -110,6 +114,10 @@ def _in_natural_order(source: Source) -> list[tuple[float, str]]:
     return [(float(number), "") if number else (-1.0, text) for number, text in words]
 
 
+def _unnumbered(source: Source) -> str:
+    return re.sub("[0-9]+", "", source.path.name)
+
+
 def _open_all(sources: Sequence[Source], rig: Rig) -> tuple[list[Part], list[DataError]]:
     parts, refusals = [], []
     for source in sorted(sources, key=_in_natural_order):
@@ -119,7 +127,8 @@ def _open_all(sources: Sequence[Source], rig: Rig) -> tuple[list[Part], list[Dat
         except DataError as error:
             # A damaged file of one step among others must not go missing. A note or a photograph may.
             has_siblings = sum(other.path.suffix == source.path.suffix for other in sources) > 1
-            if len(sources) == 1 or (has_siblings and not isinstance(error, NoTableError)):
+            is_numbered = sum(_unnumbered(other) == _unnumbered(source) for other in sources) > 1
+            if len(sources) == 1 or is_numbered or (has_siblings and not isinstance(error, NoTableError)):
                 raise
             refusals.append(error)
             continue
@@ -218,7 +227,8 @@ def _check_each_sensor_has_one_stream(streams: Sequence[Sequence[Part]]) -> None
     seen: dict[str, Part] = {}
     for stream in streams:
         for part in stream[1:]:
-            if _headers(part) != _headers(stream[0]):
+            # A logger may gain or lose a spare channel between two steps.
+            if 3 * len(_headers(part) ^ _headers(stream[0])) > len(_headers(stream[0])):
                 raise in_two_places(next(iter(part.channels)), stream[0], part)
         for name in stream[0].channels:
             if seen.setdefault(name, stream[0]) is not stream[0]:

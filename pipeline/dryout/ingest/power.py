@@ -9,6 +9,8 @@ from dryout.arrays import Bools, Floats
 from dryout.ingest.bins import select
 from dryout.ingest.samples import Trace
 
+ELECTRICAL = frozenset({"power", "voltage", "current"})
+
 _TICKS_IN_A_GAP = 5
 _LEAST_GAP = 0.5  # s
 

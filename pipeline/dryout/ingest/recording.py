@@ -94,12 +94,13 @@ class _Collector:
         self.tally.mark(flag, self.channel.name, f"{self.channel.name} has {what}.", time[core], where[core])
 
     def _readable(self, time: Floats, readings: Floats, core: slice) -> Bools | None:
-        if readings.min() > -999 and readings.max() < 3000:  # the usual case, and false if there is a NaN
+        least = self.channel.convert.least_live
+        if readings.min() > max(least, -999) and readings.max() < 3000:  # the usual case, and false if there is a NaN
             return None
-        missing, overload = np.isnan(readings), is_overload(readings, self.channel.unit)
+        missing, overload = np.isnan(readings), is_overload(readings, self.channel.unit) | (readings < least)
         if self.pace != "typed":
             self._mark(flags.MISSING_READING, "{n} cell(s) without a number", time, missing, core)
-        self._mark(flags.OPEN_CIRCUIT, "{n} overload code(s), left out", time, overload, core)
+        self._mark(flags.OPEN_CIRCUIT, "{n} reading(s) of an open or overloaded input, left out", time, overload, core)
         return ~(missing | overload) if missing.any() or overload.any() else None
 
     def _possible(self, time: Floats, values: Floats, valid: Bools | None, core: slice) -> Bools | None:
@@ -145,6 +146,8 @@ def record(clock: ClockReader, channels: Mapping[str, Channel], pace: Pace, limi
         span = min(span[0], float(time[0])), float(time[-1])
         lines.add(moments, rows.lines[core].astype(np.float64))
         taken = {name: collector.take(rows, core, moments, timeline.tick) for name, collector in collectors.items()}
+        if pace == "typed":
+            _refuse_half_a_power(clock, channels, rows)
         if multiplies:
             (volts, has_volts), (amps, has_amps) = taken["voltage"], taken["current"]
             both = np.ones(len(time), bool)
@@ -164,6 +167,15 @@ def record(clock: ClockReader, channels: Mapping[str, Channel], pace: Pace, limi
     return Recording(
         traces | ({"power": power.trace()} if multiplies else {}), numbers, span, peaks, clock.zero(), timeline, tally
     )
+
+
+def _refuse_half_a_power(clock: ClockReader, channels: Mapping[str, Channel], rows: Rows) -> None:
+    """A new voltage times the last entry's current would be a plausible, wrong power."""
+    columns = [channels[name].column for name in ("voltage", "current") if name in channels]
+    blanks = [np.isnan(rows.values[column]) for column in columns if column is not None]
+    for line in rows.lines[blanks[0] != blanks[1]][:1] if len(blanks) == 2 else ():
+        place = f"{clock.sheet.label}, {clock.sheet.counted_in} {line}"
+        raise DataError(f"{place}: this row has only one of voltage and current. Fill in the other.")
 
 
 def _windows(clock: ClockReader, channels: Mapping[str, Channel], timeline: Timeline) -> Iterator[tuple[Rows, slice]]:

@@ -8,15 +8,16 @@ import numpy as np
 from dryout.arrays import Bools, Floats, Ints
 from dryout.errors import DataError
 from dryout.formats import Block, Sheet
-from dryout.formats.cells import not_a_number, to_numbers
+from dryout.formats.cells import kind_of, not_a_number, to_numbers
 from dryout.formats.stamps import DAY
 from dryout.ingest import flags
 from dryout.ingest.clocks import ClockReader
 from dryout.ingest.tally import Tally
 
-HOUR = 3600.0
+MINUTE, HOUR = 60.0, 3600.0
 
 _MOST_ROWS_PER_TICK = 1 << 20
+_MOST_LOOKED_AT = 100
 _LONGEST_RUN = 1e9  # s
 
 
@@ -59,6 +60,7 @@ def read_rows(clock: ClockReader, wanted: Sequence[int], tally: Tally, *, typed:
         for line in block.lines[_at_fault(block, "cut")]:
             tally.add(flags.CUT_SHORT, None, f"The last line of {sheet.path.name}, {line}, is cut short and left out.")
         if is_lost.any():
+            _refuse_a_new_header(sheet, block, np.flatnonzero(is_lost)[:_MOST_LOOKED_AT])
             first_skipped = first_skipped or int(block.lines[is_lost][0])
             skipped += int((is_lost & ~is_aside).sum())
         yield rows.take(~(is_lost | is_aside)) if is_lost.any() or is_aside.any() else rows
@@ -74,18 +76,31 @@ def _at_fault(block: Block, fault: str) -> Bools:
     return np.isin(block.lines, lines) if lines else np.zeros(len(block.lines), bool)
 
 
+def _refuse_a_new_header(sheet: Sheet, block: Block, rows: Ints) -> None:
+    """A logger that appends to its file may repeat its header, but its columns must stay in their places."""
+    headers = [column.header for column in sheet.columns]
+    for index, cells in block.cells.items():
+        for row, cell in zip(rows, cells.take(rows).to_pylist(), strict=True):
+            if cell in headers and cell != headers[index] and kind_of(cell) == "text":
+                raise DataError(
+                    f"{sheet.label}, {sheet.counted_in} {block.lines[row]}: a new header has {cell!r} where the first "
+                    f"had {headers[index]!r}. Save each part as a file of its own, in one folder."
+                )
+
+
 def _refuse_slips(
     sheet: Sheet, block: Block, rows: Rows, unreadable: Mapping[int, Ints], is_lost: Bools, is_aside: Bools
 ) -> None:
     has_values = np.any([~np.isnan(values) for values in rows.values.values()], axis=0)
     for row in np.flatnonzero(is_lost & has_values & ~is_aside)[:1]:
-        raise DataError(
-            f"{sheet.label}, {sheet.counted_in} {block.lines[row]}: this row has readings, but its time cannot "
-            "be read or it has too many fields. Write the time like 14:05 or 14:05:30."
-        )
+        cause = "has readings, but its time cannot be read. Write it like 14:05 or 14:05:30"
+        if block.faults.get(int(block.lines[row])) == "surplus":
+            cause = "has more fields than the header. Check it for a decimal comma"
+        raise DataError(f"{sheet.label}, {sheet.counted_in} {block.lines[row]}: this row {cause}.")
     for index, odd in unreadable.items():
         # A line of remarks has neither a time nor a number.
-        for row in odd[(has_values[odd] | (~is_lost[odd] & (index > 0))) & ~is_aside[odd]][:1]:
+        numeric = np.array([cell[:1].isdigit() for cell in block.cells[index].take(odd).to_pylist()], bool)
+        for row in odd[(has_values[odd] | ((numeric | ~is_lost[odd]) & (index > 0))) & ~is_aside[odd]][:1]:
             place = f"{sheet.label}, {sheet.counted_in} {block.lines[row]}"
             raise not_a_number(place, sheet.columns[index], block.cells[index][row].as_py())
 
@@ -102,6 +117,8 @@ class Timeline:
     """The time of each change of the clock, and the seconds by which it jumped."""
     tick: float = np.nan
     """The usual time from one row to the next."""
+    in_minutes: bool = False
+    """A typed sheet whose times are all whole minutes apart."""
     _first: float = np.nan
     _previous: float = np.nan
     _shift: float = 0.0
@@ -137,6 +154,7 @@ class Timeline:
             steps = steps[steps != 0][:1000]
             if (len(rows) > 3 and not self.typed and not len(steps)) or np.sum(steps < 0) > 1 + np.sum(steps > 0):
                 raise self._standing_still()
+            self.in_minutes = self.typed and len(steps) > 0 and not np.any(np.round(steps) % MINUTE)
             self.tick = float(np.median(steps[steps > 0])) if np.any(steps > 0) else 1.0
         steps = np.diff(rows.time, prepend=self._previous)
         self._previous = float(rows.time[ready - 1])
@@ -189,7 +207,8 @@ class Timeline:
         stood_at = np.repeat(np.where(np.isfinite(latest[:-1]), latest[:-1], after), sizes)
         self.tally.mark(flags.TIME_BACKWARDS, None, sentence, stood_at, ~kept)
         place = np.arange(len(rows)) - np.repeat(starts, sizes)
-        room = np.where(after > times, np.minimum(after - times, self.tick), 0) if not self.typed else 1e-3
+        typed_room = MINUTE if self.in_minutes else 1.0
+        room = np.where(after > times, np.minimum(after - times, self.tick), 0) if not self.typed else typed_room
         time = rows.time + place * np.repeat(room / sizes, sizes)
         kept &= ((place == 0) | (time > rows.time))[:ready]
         if not self.typed and (shared := int(np.sum(place[:ready][kept] > 0))):

@@ -15,9 +15,10 @@ from dryout.ingest.clocks import count_rows, find_clock
 from dryout.ingest.convert import Converter, converter
 from dryout.ingest.gather import gather, logger_clock, note_gaps, origins, peaks
 from dryout.ingest.marks import MOST_STEPS, marked_time
-from dryout.ingest.plan import Part, by_pace, in_two_places, plan
-from dryout.ingest.power import electrical_power
+from dryout.ingest.plan import Part, by_pace, in_two_places, plan, unused_patterns
+from dryout.ingest.power import ELECTRICAL, electrical_power
 from dryout.ingest.recording import SPIKES, Pace, record
+from dryout.ingest.rows import MINUTE
 from dryout.ingest.samples import Samples, Trace
 from dryout.ingest.tally import Tally
 from dryout.ingest.thermocouples import before_power_cut, without_faults
@@ -54,11 +55,14 @@ def read_run(files: Sequence[Path], rig: Rig, folder: Path) -> Samples:
     if main.pace == "logged":
         traces |= _sound_temperatures(traces, streams, rig, end, tally)
     _note_dead_sensors(traces, tally, main.first.sheet.label)
+    _check_pace(main, traces["power"], rig)
     validate_traces(traces, main.first.sheet.label)
 
     used = {piece.part.sheet.path for stream in streams for piece in stream.pieces}
     for path in sorted(sources.keys() - used):
         tally.add(flags.UNUSED_FILE, None, f"No sensor reads {path.name}.")
+    for pattern in unused_patterns(rig, [piece.part for stream in streams for piece in stream.pieces]):
+        tally.add(flags.UNUSED_FILE, None, f'[files."{pattern}"] fits no file that this run reads.')
     if main.zero and len(main.zero.seconds) > 1:
         sentence = f"The dates in {main.first.sheet.path.name} read two ways. Set date_order under [time]."
         tally.add(flags.AMBIGUOUS_DATE, None, sentence)
@@ -68,6 +72,7 @@ def read_run(files: Sequence[Path], rig: Rig, folder: Path) -> Samples:
         origins=origins(streams, folder),
         start=main.zero.moment() if main.zero else None,
         seams=tuple(sorted({seam for stream in streams for seam in stream.seams if 0 < seam <= end})),
+        power_slack=MINUTE / 2 * any(_has_power_in_minutes(stream) for stream in streams),
         row_per_step=main.pace == "row_per_step",
         marked_row=_marked_row(main, rig),
         digests={str(path): source.digest() for path, source in sources.items()},
@@ -100,12 +105,35 @@ def _read_streams(
 def _check_row_per_step(main: Stream, tally: Tally) -> None:
     name, rows = main.first.sheet.path.name, len(main.pieces[0].recording.lines)
     if rows > MOST_STEPS and not main.first.clock.row_per_step:
-        raise DataError(
-            f"{main.first.sheet.label}: no column evidently holds the time. Under [time], name it as column, or "
-            'state the time between rows, like interval = "1 s".'
-        )
+        raise _no_clock(main)
     sentence = f"Each of the {rows} rows of {name} was taken for one steady step. If not, fill in [time]."
     tally.add(flags.ROW_PER_STEP, None, sentence)
+
+
+def _check_pace(main: Stream, power: Trace, rig: Rig) -> None:
+    """In a time series most rows repeat the power before. With a row for each step, hardly any do."""
+    if len(power) < 4 or power.held:
+        return
+    changes = np.mean(np.abs(np.diff(power.value)) > rig.steady.smallest_step * np.abs(power.value[1:]))
+    if main.pace == "row_per_step" and not main.first.clock.row_per_step and len(power) > 30 and changes < 0.4:
+        raise _no_clock(main)
+    is_sparse = len(power) <= MOST_STEPS and main.pieces[0].recording.timeline.tick >= MINUTE
+    if main.pace == "logged" and is_sparse and changes > 0.7 and rig.steady.mode == "auto":
+        raise DataError(
+            f"{main.first.sheet.label}: the power changes with nearly every row. If each row is one steady step, set "
+            'row_per_step = true under [time]. If this is a ramp, set mode = "ramp" under [steady].'
+        )
+
+
+def _no_clock(main: Stream) -> DataError:
+    return DataError(
+        f"{main.first.sheet.label}: no column evidently holds the time. Under [time], name it as column, or "
+        'state the time between rows, like interval = "1 s".'
+    )
+
+
+def _has_power_in_minutes(stream: Stream) -> bool:
+    return stream.pieces[0].recording.timeline.in_minutes and not ELECTRICAL.isdisjoint(stream.first.channels)
 
 
 def _marked_row(main: Stream, rig: Rig) -> int | None:

@@ -86,6 +86,8 @@ class Samples:
     """The wall-clock time of 0 s, where the files give one."""
     seams: tuple[float, ...] = ()
     """Times at which separate recordings, such as one file per step, were joined end to end."""
+    power_slack: float = 0.0
+    """How long before its stated time the power may really have changed, where that time was typed in minutes."""
     row_per_step: bool = False
     """The log has no clock and each row is one steady step. Time is then the row's index, from 0."""
     marked_row: int | None = None

@@ -13,7 +13,8 @@ from dryout.rig.geometry import HeatSink
 _HIGHEST_LOSS = 0.04  # what Qu and Mudawar (2004) accepted
 _LOWEST_FIN_EFFICIENCY = 0.8
 _HIGHEST_NVG_FLUX = 1500.0  # kg/(m^2 s)
-_SATURATION_MISMATCH = 3.0  # K
+_SENSOR_MISMATCH = 3.0  # K
+_LOSS_MISFIT = 0.02  # of the power
 _LEAST_THROTTLE = 1 / 3  # Bergles et al. (2003), below eq. 14
 
 
@@ -57,7 +58,7 @@ def check_steps(steps: pd.DataFrame, inlet_saturation: np.ndarray) -> Iterator[F
     mismatch = (steps["T_out"] - steps["T_sat"]).abs() - np.hypot(steps["U_T_out"], steps["U_T_sat"])
     yield from where(
         flags.OUTLET_OFF_SATURATION,
-        steady & steps["x_out"].between(0.05, 0.8) & (mismatch > _SATURATION_MISMATCH),
+        steady & steps["x_out"].between(0.05, 0.8) & (mismatch > _SENSOR_MISMATCH),
         "the outlet should be boiling, but is not at the saturation temperature. Check the fluid, and whether "
         "the pressure is gauge or absolute",
     )
@@ -76,6 +77,10 @@ def check_steps(steps: pd.DataFrame, inlet_saturation: np.ndarray) -> Iterator[F
         (steps["G"] > _HIGHEST_NVG_FLUX) & (steps["x_out"] < 0),
         "the mass flux is beyond the range of the net vapour model",
     )
+    for name in steps.filter(regex="^T_w_"):
+        lead = steps[name] - steps["T_in"] + np.hypot(steps[f"U_{name}"], steps["U_T_in"])
+        sentence = f"{str(name).removeprefix('T_w_')} is colder than the inlet. It may have come off the wall"
+        yield from where(flags.WALL_BELOW_INLET, steady & (lead < -_SENSOR_MISMATCH), sentence)
     if "throttle_ratio" in steps:
         yield from where(
             flags.WEAK_THROTTLE,
@@ -110,3 +115,11 @@ def check_heat_loss(steps: pd.DataFrame, rig: Rig) -> Iterator[Finding]:
     elif loss < -_HIGHEST_LOSS:
         message = f"In single phase the liquid took up {amount} more than the power. Check the flow meter."
         yield Finding(flags.HEAT_GAIN, message)
+    measured = steps.dropna(subset="loss_measured")
+    applied = measured["heat_loss"].sum() / measured["power"].sum() if len(measured) else np.nan
+    if rig.heat_loss.method != "none" and abs(applied - loss) > max(_LOSS_MISFIT, uncertainty):
+        yield Finding(
+            flags.LOSS_MISFIT,
+            f"The single-phase steps lost {100 * loss:.1f} % of the power, but are corrected by {100 * applied:.1f} %. "
+            "Check [heat_loss], and for a fit the campaign's other runs.",
+        )

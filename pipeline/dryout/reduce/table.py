@@ -91,7 +91,7 @@ def reduce_steps(
 ) -> Reduction:
     inputs, sources = measurement(samples, rig, steps, inlet, fit)
     result = propagate(partial(reduce_readings, rig=rig, fluid=fluid), inputs, sources)
-    _require_saturation(result, fluid)
+    _require_properties(result, fluid)
     kept = np.array([step.number not in excluded for step in steps])
     # On even a slow ramp, the heat that the block stores would pass for a loss.
     liquid = single_phase(result.values, kept & np.array([step.steady and not step.on_ramp for step in steps]))
@@ -128,12 +128,18 @@ def reduce_steps(
     return Reduction(frame, tuple(findings), result, onsets, loss_points(result, liquid))
 
 
-def _require_saturation(result: Propagation, fluid: Fluid) -> None:
+def _require_properties(result: Propagation, fluid: Fluid) -> None:
     pressure = result.values["P_out"]
     if np.isfinite(pressure).any() and np.isnan(result.values["T_sat"]).all():
         raise DataError(
             f"{fluid.name} has no saturation state at the outlet pressure, {np.nanmedian(pressure):.4g} Pa. "
             "Check the fluid and the unit of sensors.P_out, and whether that is a gauge pressure."
+        )
+    inlet = result.values["T_in"]
+    if np.isfinite(inlet + result.values["T_sat"]).any() and np.isnan(result.values["dh_sub"]).all():
+        raise DataError(
+            f"{fluid.name} has no liquid properties at the inlet temperature, {np.nanmedian(inlet):.4g} K. Check "
+            "the unit of sensors.T_in, and that a saturation table reaches down to it."
         )
 
 

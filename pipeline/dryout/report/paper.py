@@ -8,6 +8,7 @@ from typing import Any
 
 import xlsxwriter
 
+from dryout.analysis.catalogue import to_note
 from dryout.report.numbers import MINUS, MISSING, Display, rounded_pair
 
 # Column, and its symbol in plain text and in LaTeX.
@@ -86,14 +87,19 @@ def latex_table(title: str, rows: Rows, display: Display) -> bytes:
         return "    " + " & ".join(cells) + r" \\"
 
     body = [
-        line([latex_text(row["run"]), *(_math(display.with_error(row, column)) for column, _, _ in _COLUMNS)])
+        line(
+            [
+                latex_text(row["run"]) + r"$^\dagger$" * bool(to_note(row["flags"])),
+                *(_math(display.with_error(row, column)) for column, _, _ in _COLUMNS),
+            ]
+        )
         for row in rows
     ]
     lines = [
         r"% Needs \usepackage{booktabs}.",
         r"\begin{table*}",
         r"  \centering\footnotesize\setlength{\tabcolsep}{4pt}",
-        rf"  \caption{{{latex_text(_caption(title, rows))}}}",
+        rf"  \caption{{{latex_text(_caption(title, rows))}{_footnote(rows)}}}",
         rf"  \begin{{tabular}}{{l{'c' * len(_COLUMNS)}}}",
         r"    \toprule",
         line(["Run", *(symbol for _, _, symbol in _COLUMNS)]),
@@ -105,6 +111,11 @@ def latex_table(title: str, rows: Rows, display: Display) -> bytes:
         r"\end{table*}",
     ]
     return "\n".join([*lines, ""]).encode()
+
+
+def _footnote(rows: Rows) -> str:
+    names = sorted({flag.name.replace("_", " ") for row in rows for flag in to_note(row["flags"])})
+    return rf" $^\dagger$Flagged: {', '.join(names)}." if names else ""
 
 
 def _math(number: str) -> str:

@@ -12,6 +12,7 @@ from dryout.encoding import decode, read_toml
 from dryout.errors import DataError, UsageError
 from dryout.rig.model import Rig
 from dryout.rig.sensors import overlay_sensor
+from dryout.units import is_convertible
 
 BLANK = "?"
 """Stands in a draft for what only the user knows."""
@@ -87,15 +88,30 @@ def _blanks(table: Mapping[str, Any], above: str = "") -> Iterator[str]:
 def _overlay(base: Mapping[str, Any], changes: Mapping[str, Any], table: str = "") -> dict[str, Any]:
     merged = dict(base)
     for key, value in changes.items():
-        if not (isinstance(value, dict) and isinstance(base.get(key), dict)):
+        if value is False and isinstance(base.get(key), dict):
+            del merged[key]
+        elif not (isinstance(value, dict) and isinstance(base.get(key), dict)):
             merged[key] = value
         elif table in ("sensors", "wall", "meters"):
+            _refuse_a_doubtful_constant(f"{table}.{key}", base[key], value)
             merged[key] = overlay_sensor(base[key], value)
         elif key in ("geometry", "heat_loss") and _changes_kind(base[key], value):
             merged[key] = value
         else:
             merged[key] = _overlay(base[key], value, key)
     return merged
+
+
+def _refuse_a_doubtful_constant(key: str, base: Mapping[str, Any], changes: Mapping[str, Any]) -> None:
+    """Where a calibration turns bar into bar, a value in bar could stand before it or after it."""
+    calibration, unit = base.get("calibration", {}), base.get("unit", "")
+    if "value" not in changes or changes.keys() & {"unit", "calibration"} or calibration.get("kind") == "rotameter":
+        return
+    if "unit" in calibration and is_convertible(unit, calibration["unit"]):
+        raise ValueError(
+            f"{key} has a calibration. If this value is the true one, add calibration = false. If it is what the "
+            f'instrument showed, add unit = "{unit}".'
+        )
 
 
 def _changes_kind(base: Mapping[str, Any], changes: Mapping[str, Any]) -> bool:

@@ -116,7 +116,7 @@ class FlowMeter(Sensor):
     meter: str | None = None
     """The entry of `[meters]` that was in use. It supplies the keys that are not given here."""
     temperature: Literal["T_in", "T_meter", "T_ambient", "T_out"] = "T_in"
-    """The sensor that gives the liquid's temperature at a volume flow meter."""
+    """The sensor that gives the liquid's temperature at a volume flow meter. By default T_meter, if there is one."""
 
     def mass_flow(self, reading: Floats, density: Floats) -> Floats:
         """Mass flow from an SI reading of this meter and the density of the liquid in it."""
@@ -147,6 +147,14 @@ class Sensors(Table):
     dP: Manometer | None = None
     P_pump: Manometer | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _use_the_meters_thermometer(cls, given: Any) -> Any:
+        match given:
+            case {"T_meter": dict(), "flow": dict(flow)}:
+                return {**given, "flow": {"temperature": "T_meter", **flow}}
+        return given
+
     @model_validator(mode="after")
     def _are_sufficient(self) -> Self:
         electrical = self.present().keys() & {"power", "voltage", "current", "resistance"}
@@ -171,9 +179,11 @@ def overlay_sensor(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[
     """A sensor's keys with some changed. A column replaces a constant, and a constant a column.
 
     A constant goes through the sensor's calibration if it has the dimension of that calibration's input.
+    `false` removes a key.
     """
     dropped = {"value"} if "column" in changes else set()
     if isinstance(value := changes.get("value"), str):
         is_reading = "calibration" in base and is_convertible(split_quantity(value)[1], str(base.get("unit")))
         dropped = {"column", "file"} if is_reading else {"column", "file", "unit", "calibration"}
-    return {**{key: kept for key, kept in base.items() if key not in dropped}, **changes}
+    merged = {**{key: kept for key, kept in base.items() if key not in dropped}, **changes}
+    return {key: value for key, value in merged.items() if value is not False}

@@ -80,10 +80,13 @@ def find_steps(samples: Samples, rig: Rig) -> Timeline:
     if samples.row_per_step:
         return _rows_as_steps(samples.traces["power"])
     stages, power = find_stages(samples.traces["power"], samples.seams, rig.steady)
+    stages = [_surely_held(stage, samples.power_slack, float(power.time[-1])) for stage in stages]
     walls = list(live_walls(samples, rig).values())
     lag = time_constant(walls, stages, power)
     loop = [samples.traces["flow"], samples.traces["P_out"]]
-    signals = Signals(walls, loop, coolant_temperature(samples, rig), lag, knob_time(stages, power))
+    # A time that was rounded down makes the walls seem slower than they are.
+    settling = lag and max(lag - samples.power_slack, lag / 2)
+    signals = Signals(walls, loop, coolant_temperature(samples, rig), settling, knob_time(stages, power))
     steps: list[Step] = []
     for stage in stages:
         if stage.is_ramp:
@@ -95,6 +98,11 @@ def find_steps(samples: Samples, rig: Rig) -> Timeline:
         start = min(start, float(inside[-int(np.clip(0.4 * len(inside), 1, _ENOUGH_TO_AVERAGE)) :][0]))
         steps.append(Step(0, stage.begin, stage.end, start, end, steady, stage.power))
     return Timeline(_numbered(steps), tuple(stages), power, lag)
+
+
+def _surely_held(stage: Stage, slack: float, last: float) -> Stage:
+    """Less its end, in which the power may already have been another."""
+    return replace(stage, end=stage.end - min(slack, stage.duration / 2)) if stage.end < last else stage
 
 
 def _rows_as_steps(power: Trace) -> Timeline:

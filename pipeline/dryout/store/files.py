@@ -49,6 +49,16 @@ def remove_own(folder: Path, digests: Mapping[str, str]) -> None:
                         (folder / parent).rmdir()
 
 
+def copies_of_foreign(folder: Path, files: Mapping[str, bytes], own: Mapping[str, str]) -> dict[str, bytes]:
+    """What writing `files` would destroy that is not dryout's `own` work, under names that keep it."""
+    copies = {}
+    for name, digest in digests_of(files).items():
+        path = inside(folder, name)
+        if path.is_file() and (found := file_digest(path)) not in (digest, own.get(name)):
+            copies[PurePosixPath(name).with_suffix(f".kept-{found[:8]}{path.suffix}").as_posix()] = path.read_bytes()
+    return copies
+
+
 def inside(folder: Path, name: str) -> Path:
     """The path of `name` under `folder`, which no name can leave."""
     path = folder.joinpath(*PurePosixPath(name).parts)

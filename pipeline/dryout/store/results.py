@@ -1,9 +1,10 @@
 """The output folder: holding it, and putting a result in place without losing the one before."""
 
+import json
 import shutil
 import uuid
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 from filelock import BaseFileLock, FileLock, Timeout
 
 from dryout.errors import UsageError
-from dryout.store.files import digests_of, remove_own, to_json, write_files
+from dryout.store.files import copies_of_foreign, digests_of, remove_own, to_json, write_files
 from dryout.store.manifest import MANIFEST, TABLES, Manifest, changes, result_hash, stored_manifest
 
 LOCK, LEDGER, DRAFTS = ".dryout.lock", ".dryout.cache", ".dryout.drafts"
@@ -91,8 +92,19 @@ def store_result(out: Path, label: str, manifest: Manifest, files: Mapping[str, 
 
 def replace_files(folder: Path, files: Mapping[str, bytes], earlier: Mapping[str, str], out: Path) -> None:
     """Write `files`, of which the last lists the others. What only the `earlier` list has is out of date, and goes."""
+    at_risk = {name: content for name, content in list(files.items())[:-1] if name not in TABLES}
+    write_files(folder, copies_of_foreign(folder, at_risk, earlier), out / DRAFTS)
     remove_own(folder, {name: digest for name, digest in earlier.items() if name not in files})
     write_files(folder, files, out / DRAFTS)
+
+
+def store_loose(out: Path, command: str, files: Mapping[str, bytes]) -> None:
+    """The files of a command that has no manifest, in place of those of its last call."""
+    listing, earlier = f".dryout.{command}", {}
+    with holding(out):
+        with suppress(FileNotFoundError, ValueError, TypeError):
+            earlier = dict(json.loads((out / listing).read_bytes()))
+        replace_files(out, {**files, listing: to_json(digests_of(files))}, earlier, out)
 
 
 def _create(folder: Path, files: Mapping[str, bytes], out: Path) -> None:

@@ -112,6 +112,13 @@ def _find(request: Request) -> Lab:
                 f"{request.raw} has no campaign: a folder with a {RIG_FILE} and logs. "
                 "`dryout init LOG` drafts a rig file, and `dryout example DIR` writes a whole lab."
             )
+    if not request.force and not any(campaign.runs or campaign.refused for campaign in lab.campaigns):
+        earlier = stored_contents(request.out)
+        if earlier and list(earlier.runs.values()).count("current") > 1:
+            raise UsageError(
+                f"Every log in {request.raw} is gone at once, so the results are left as they are. Check that the "
+                "share is mounted, or add --force to take the runs out of the combined tables."
+            )
     return lab
 
 

@@ -115,11 +115,11 @@ def _summary(result: RunResult) -> dict[str, Any]:
     """Enough to list the run without loading pandas or pint."""
     point = result.point
     q_eff = float(f"{point['q_eff']:.10g}") if math.isfinite(point["q_eff"]) else None
-    bound = "" if point["status"] == "reached" else "> "
+    form = {"reached": "{}", "not_reached": "> {}", "inconclusive": "({})"}[point["status"]]
     return {
         "status": point["status"],
         "q_eff": q_eff,
-        "shown": bound + Display(result.rig.display).in_full(point, "q_eff") if q_eff else "",
+        "shown": form.format(Display(result.rig.display).in_full(point, "q_eff")) if q_eff else "",
         "warnings": [flag.name for flag in to_note(point["flags"])],
         "synthetic": result.rig.synthetic,
     }
