@@ -70,3 +70,17 @@ def test_mutated_files(tmp_path, name):
     for seed in range(40):
         (tmp_path / "log").write_bytes(mutated(content, random.Random(f"{name}{seed}")))
         try_reading(tmp_path / "log", rig)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        lvm_opening() + lvm_segment({"tc": "C"}, 1.0).replace("X_Value", "X_Value2") + "0\t20\n",
+        lvm_opening() + lvm_segment({"tc": "C"}, 1.0) + "0\t20\n1\t21\n" + lvm_segment({"tc": "C"}, 1.0) * 200,
+        "tc,Time,ms\n20,10:00:00\n21,10:00:01\n",
+    ],
+    ids=["a damaged line of names", "segments without rows", "a column without cells"],
+)
+def test_rare_damage(tmp_path, text):
+    (tmp_path / "log").write_text(text)
+    try_reading(tmp_path / "log", small_rig())

@@ -47,7 +47,7 @@ def read_lvm(source: Source, head: Sequence[str], hints: Hints) -> list[Sheet]:
     """One sheet for each set of channels that share a clock."""
     stated = next((line[9] for line in head if line.startswith("Separator") and len(line) > 9), "\t")
     separator = stated if stated in ",;" else "\t"
-    at = next((i for i, line in enumerate(head) if line.startswith(_NAMES)), len(head))
+    at = next((i for i, line in enumerate(head) if split_line(line, separator)[0] == _NAMES), len(head))
     tags = {row[0]: row for row in (split_line(line, separator) for line in head[: at + 1])}
     data = [split_line(line, separator) for line in head[at + 1 : at + 201] if not re.match(r"[A-Za-z*]", line)]
     if not any(map(any, data)):

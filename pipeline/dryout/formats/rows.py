@@ -93,7 +93,7 @@ class RowParser:
         offsets = np.asarray(rows.offsets)
         filled = np.concatenate([[0], np.cumsum(np.asarray(pc.binary_length(cells)) > 0)])
         kept = filled[offsets[1:]] > filled[offsets[:-1]]
-        starts, ends, lines = offsets[:-1][kept], offsets[1:][kept], lines[: len(kept)][kept]
+        starts, ends, lines = offsets[:-1][kept], offsets[1:][kept], lines[np.flatnonzero(kept)]
         is_comment = pc.match_substring_regex(cells.take(starts), r"^(?:#(?:\s|#|$)|```)")
         is_row = ~np.asarray(is_comment)
         starts, ends, lines = starts[is_row], ends[is_row], lines[is_row]

@@ -271,7 +271,7 @@ def _stamped(sheet: Sheet, settings: Clock, index: int) -> ClockReader:
 def _holds_fractions(column: Column) -> bool:
     """Of a second. Under the same header, an elapsed time would pass one."""
     scale = _FRACTIONS.get(folded(column.header))
-    return scale is not None and bool(np.all(_values(column) * scale < 1))
+    return scale is not None and column.kind == "number" and bool(np.all(_values(column) * scale < 1))
 
 
 def _unit_of_times(sheet: Sheet, column: Column, stated: str | None) -> str | None:
