@@ -62,3 +62,8 @@ def test_arguments_may_come_from_any_registry_but_need_a_unit():
     assert magnitude(pint.get_application_registry().Quantity(2, "bar"), "Pa", "p") == 2e5
     with pytest.raises(UnitError, match="p: a bare number"):
         magnitude(2.0, "Pa", "p")
+
+
+def test_a_product_with_degrees_is_no_temperature():
+    with pytest.raises(UnitError, match="a difference of temperatures"):
+        parse_quantity("1 % degC", "degC")

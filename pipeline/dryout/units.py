@@ -220,7 +220,10 @@ def conversion(source: str, target: str, *, difference: bool = False, barometer:
     if difference:
         return Conversion(scale, 0.0)
     if not is_gauge(source):
-        return Conversion(scale, float(zero.m_as(wanted)))
+        try:
+            return Conversion(scale, float(zero.m_as(wanted)))
+        except pint.DimensionalityError as error:  # degrees in a product are a difference, and have no zero
+            raise UnitError(f"'{source}' is a difference of temperatures, but this needs '{target}'.") from error
     if barometer is None:
         raise UnitError(
             f"'{source}' is a gauge pressure, and no barometric pressure is stated. "

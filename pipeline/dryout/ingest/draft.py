@@ -113,6 +113,8 @@ def _sensors(guesses: Sequence[Guess], sheets: Sequence[Sheet]) -> Iterator[str]
             yield f"{'# ' * is_left_out}{role} = {_sensor(guess, sheets)}  # {_remark(guess)}"
         elif role in needed:
             yield f'{role} = {{ column = "{BLANK}", unit = "{BLANK}" }}  # no channel is evidently this'
+            if role == "current":
+                yield '# resistance = { value = "? ohm" }  # in place of the line above'
 
 
 def _walls(guesses: Sequence[Guess], sheets: Sequence[Sheet]) -> Iterator[str]:
