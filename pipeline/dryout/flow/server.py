@@ -57,6 +57,7 @@ def _start(home: Path, full: bool, stack: ExitStack) -> str:
     environment = {
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
         "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"http://{_HOST}",  # no other site's page may call it
+        "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
         "PREFECT_UI_API_URL": "/api",
         "PREFECT_UI_ENABLED": str(full),
         "PREFECT_UI_STATIC_DIRECTORY": str(home / "ui"),
