@@ -109,7 +109,9 @@ def test_a_dask_cluster_gives_the_same_results(start, raw, undisturbed, prefect_
         command = ("process", raw, "--out", tmp_path / "out", "--no-report", "--dask", cluster.scheduler_address)
         finished(start(*command, api=prefect_api))
         assert list(client.run(lambda: "dryout.store.work" in sys.modules).values()) == [True, True]
-    assert contents(tmp_path / "out") == undisturbed
+        assert contents(tmp_path / "out") == undisturbed
+        (raw / "sink" / "empty.csv").touch()
+        assert "empty.csv: it is empty" in finished(start(*command, api=prefect_api), status=1)[1]
     assert (
         httpx.post(f"{prefect_api}/flow_runs/filter", json={"sort": "START_TIME_DESC"}).json()[0]["state_type"]
         == "COMPLETED"

@@ -17,6 +17,7 @@ from tests.formats.test_binary import WALL, tdms, waveform, workbook
 from tests.formats.test_dialects import EXPORTS
 from tests.ingest.logs import column, read, small_rig
 
+SEGMENT = lvm_segment({"tc": "C"}, 1.0)
 SCRAPS = [
     *(bytes([byte]) for byte in b'\0\n\r\t,;"#:.-e9 \xff\xb0'),
     *(b"1e308", b"-1e999", b"NaN", b"99999999999999999999", b"\n\n", b"\xff\xfe", b"0000-00-00", b"25:61", b"X_Value"),
@@ -52,13 +53,18 @@ def originals(folder):
 
 
 def try_reading(path, rig):
+    """Whether each way of reading gave a result. Any error but dryout's own is raised."""
+    results = []
     for attempt in (
         lambda: (seen(path), draft_rig("log", survey(path, Hints()), None)),
         lambda: read(path, rig=rig),
         lambda: (table := read_table(path)).numbers(len(table.names) - 1),
     ):
+        results.append(False)
         with contextlib.suppress(DryoutError):
             attempt()
+            results[-1] = True
+    return results
 
 
 @pytest.mark.slow
@@ -67,20 +73,22 @@ def try_reading(path, rig):
 def test_mutated_files(tmp_path, name):
     content, channel = originals(tmp_path)[name]
     rig = small_rig(wall={"tc": column(channel, "degC", file_unit_is_wrong=True)})
+    results = []
     for seed in range(40):
         (tmp_path / "log").write_bytes(mutated(content, random.Random(f"{name}{seed}")))
-        try_reading(tmp_path / "log", rig)
+        results += try_reading(tmp_path / "log", rig)
+    assert set(results) == {True, False}, "the damage should be neither always fatal nor always harmless"
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("text", "readable"),
     [
-        lvm_opening() + lvm_segment({"tc": "C"}, 1.0).replace("X_Value", "X_Value2") + "0\t20\n",
-        lvm_opening() + lvm_segment({"tc": "C"}, 1.0) + "0\t20\n1\t21\n" + lvm_segment({"tc": "C"}, 1.0) * 200,
-        "tc,Time,ms\n20,10:00:00\n21,10:00:01\n",
+        (lvm_opening() + SEGMENT.replace("X_Value", "X_Value2") + "0\t20\n", False),
+        (lvm_opening() + SEGMENT + "0\t20\n1\t21\n" + SEGMENT * 200, True),
+        ("tc,Time,ms\n20,10:00:00\n21,10:00:01\n", True),
     ],
     ids=["a damaged line of names", "segments without rows", "a column without cells"],
 )
-def test_rare_damage(tmp_path, text):
+def test_rare_damage(tmp_path, text, readable):
     (tmp_path / "log").write_text(text)
-    try_reading(tmp_path / "log", small_rig())
+    assert try_reading(tmp_path / "log", small_rig())[:2] == [readable] * 2
