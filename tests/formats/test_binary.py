@@ -116,7 +116,7 @@ def test_parquet(tmp_path, resolution):
 
 @pytest.mark.parametrize(
     ("content", "words"),
-    [(b"MATLAB 7.3 MAT-file", "save it with '-v7'"), (b"\x89PNG\r\n", "not a format that dryout reads")],
+    [(b"MATLAB 7.3 MAT-file", "MATLAB file is damaged"), (b"\x89PNG\r\n", "not a format that dryout reads")],
 )
 def test_other_formats_are_refused_with_a_remedy(tmp_path, content, words):
     (tmp_path / "log").write_bytes(content)

@@ -14,6 +14,7 @@ _BINARY_READERS = {
     b"PK\x03\x04": ("excel", "read_workbook"),
     b"\xd0\xcf\x11\xe0": ("excel", "read_workbook"),
     b"MATLAB 5.0 MAT": ("matlab", "read_matlab"),
+    b"MATLAB 7.0 MAT": ("matlab", "read_matlab"),
     b"MATLAB 7.3 MAT": ("matlab", "read_matlab"),
     b"PAR1": ("parquet", "read_parquet"),
 }

@@ -1,4 +1,4 @@
-"""MATLAB files up to version 7. A matrix is a sheet, and so are vectors of one length."""
+"""MATLAB files. A matrix is a sheet, and so are vectors of one length."""
 
 import io
 import warnings
@@ -11,6 +11,7 @@ import scipy.io
 
 from dryout.arrays import Floats
 from dryout.errors import DataError
+from dryout.formats.matlab_hdf5 import load_variables
 from dryout.formats.sheet import MOST_COLUMNS, Hints, Sheet, blocks_in_memory, check_width, number_column
 from dryout.formats.source import Source
 
@@ -19,16 +20,12 @@ _COMPRESSED = 15
 
 
 def read_matlab(source: Source, hints: Hints) -> list[Sheet]:
-    if source.magic().startswith(b"MATLAB 7.3"):
-        raise DataError(f"{source.path}: version 7.3 files cannot be read. In MATLAB, save it with '-v7'.")
     content = source.whole()
     try:
-        _check_size(content, source)
-        with warnings.catch_warnings(action="error"):
-            variables = scipy.io.loadmat(io.BytesIO(content), simplify_cells=True)  # type: ignore[call-overload,arg-type,unused-ignore]
+        variables = (load_variables if content.startswith(b"MATLAB 7") else _load_older)(content, source)
     except DataError:
         raise
-    except Exception as error:  # the reader fails with many unrelated types
+    except Exception as error:  # the readers fail with many unrelated types
         raise DataError(f"{source.path}: this MATLAB file is damaged ({error}). Save it again.") from error
     tables: list[tuple[str, dict[str, Floats]]] = []
     vectors: dict[tuple[str, int], dict[str, Floats]] = {}
@@ -52,6 +49,12 @@ def read_matlab(source: Source, hints: Hints) -> list[Sheet]:
         )
         for name, columns in tables
     ]
+
+
+def _load_older(content: bytes, source: Source) -> dict[str, Any]:
+    _check_size(content, source)
+    with warnings.catch_warnings(action="error"):
+        return dict(scipy.io.loadmat(io.BytesIO(content), simplify_cells=True))  # type: ignore[call-overload,arg-type,unused-ignore]
 
 
 def _check_size(content: bytes, source: Source) -> None:

@@ -11,6 +11,7 @@ import dryout
 SOURCE = "dryout source"
 _LIBRARIES = (
     "CoolProp",
+    "h5py",
     "npTDMS",
     "numpy",
     "pandas",
