@@ -34,7 +34,10 @@ _PATTERNS = [
     for pattern in [
         _TIME,
         *(rf"{date}(?:(?:[T_]|,? +){_TIME})?" for date in _DATES),
-        *(rf"{date} +(?P<h>\d\d?)\.(?P<m>\d\d)\.(?P<s>\d\d)" for date in _DATES),
+        *(rf"{date}(?: +|[T_])(?P<h>\d\d?)[-.](?P<m>\d\d)[-.](?P<s>\d\d)" for date in _DATES),
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)[-T_](?P<h>\d\d)(?P<m>\d\d)(?P<s>\d\d)(?:\.(?P<fraction>\d{1,9}))?",
+        rf"[a-z]{{3}} {_NAME} +(?P<day>\d\d?) {_TIME} (?P<year>\d{{4}})",  # C's ctime
+        rf"(?P<days>\d{{1,3}})(?: ?d| days?,?) {_TIME}",
     ]
 ]
 _ZEROED = np.frombuffer(bytes.maketrans(b"123456789", b"0" * 9), np.uint8)
@@ -118,7 +121,7 @@ def _read_fields(match: re.Match[str], characters: NDArray[np.uint8], starts: ND
             hours, minutes, seconds = 0 * hours, hours, minutes
         # After a colon, the digits count milliseconds.
         fraction = number("fraction") / 10.0 ** max(len(found.get("fraction", "")), 3 * ("colon" in found))
-        total = 3600 * hours + 60 * minutes + seconds + fraction
+        total = DAY * number("days") + 3600 * hours + 60 * minutes + seconds + fraction
         fields[2] = np.where((number("m") < 60) & (seconds <= 60), total, np.nan)
     if "zone" in found:
         fields[3] = (3600 * number("zh") + 60 * number("zm")) * (-1 if found.get("sign") == "-" else 1)

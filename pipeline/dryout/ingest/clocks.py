@@ -14,8 +14,9 @@ from dryout.arrays import Floats
 from dryout.errors import DataError
 from dryout.formats import Block, Column, Sheet
 from dryout.formats.cells import to_numbers
-from dryout.formats.sheet import DateOrder, folded
+from dryout.formats.sheet import Cells, DateOrder, folded
 from dryout.formats.stamps import DAY, ORDERS, Stamps, has_date, has_time, parse_stamps
+from dryout.ingest.time_formats import PackedDigits, in_iso
 from dryout.rig.clock import Clock, time_zone
 from dryout.units import conversion, is_convertible
 
@@ -117,10 +118,16 @@ class _Numeric(ClockReader):
 
     unit: str = "s"
     _origin: float | None = None
+    _packed: PackedDigits = field(default_factory=PackedDigits)
 
     def seconds(self, block: Block) -> Floats:
         index = self.columns[0]
         values = to_numbers(block.cells[index], self.sheet.columns[index].decimal)[0]
+        if self.assumes_seconds and (pattern := self._packed.evident_format(values)):
+            raise DataError(
+                f"{self.sheet.label}: column {self.sheet.columns[index].header!r} seems to hold clock times without "
+                f'colons. Name it as column under [time], with format = "{pattern}", or unit = "s" if it holds seconds.'
+            )
         scale = DAY if self.unit == "excel" else conversion(self.unit, "s").scale
         if self._origin is None and len(known := values[np.isfinite(values)]):
             self._begin(float(known[0]), scale)
@@ -149,10 +156,8 @@ class _Stamped(ClockReader):
     _day: float = 0.0
 
     def seconds(self, block: Block) -> Floats:
-        parts = [block.cells[i].cast(pa.string()) for i in self.columns if i != self.fraction]
-        if len(parts) > 1:
-            parts = [pc.binary_join_element_wise(*map(pc.utf8_trim_whitespace, parts), " ")]
-        stamps = parse_stamps(parts[0])
+        text = self._text(block)
+        stamps = parse_stamps(text)
         if self.fraction is not None:
             scale = _FRACTIONS[folded(self.sheet.columns[self.fraction].header)]
             stamps.seconds[:] += np.nan_to_num(to_numbers(block.cells[self.fraction], ".")[0]) * scale
@@ -162,10 +167,10 @@ class _Stamped(ClockReader):
                 return stamps.seconds
             self._first = stamps.row(int(timed[0]))
             self._possible = [order for order in self._orders() if not np.isnan(self._first.days[order][0])]
-            if not self._possible and has_date(parts[0][timed[0]].as_py().strip()):
+            if not self._possible and has_date(text[timed[0]].as_py().strip()):
                 raise DataError(
                     f"{self.sheet.label}, {self.sheet.counted_in} {block.lines[timed[0]]}: the date in "
-                    f"{parts[0][timed[0]].as_py()!r} does not exist. Check date_order under [time]."
+                    f"{text[timed[0]].as_py()!r} does not exist. Check date_order under [time]."
                 )
         seconds = stamps.seconds - np.nan_to_num(stamps.utc_offset - self._first.utc_offset)
         if self._possible:
@@ -174,6 +179,12 @@ class _Stamped(ClockReader):
         is_elapsed = not self._possible and (self._first.seconds[0] < 1 or self.settings.start is not None)
         self._zero = None if is_elapsed else _zero_of(self._first, 0, self._possible)
         return seconds - (0.0 if is_elapsed else float(self._first.seconds[0]))
+
+    def _text(self, block: Block) -> Cells:
+        if self.settings.format:
+            return in_iso(block.cells[self.columns[0]], self.sheet.columns[self.columns[0]], self.settings.format)
+        parts = [block.cells[i].cast(pa.string()) for i in self.columns if i != self.fraction]
+        return pc.binary_join_element_wise(*map(pc.utf8_trim_whitespace, parts), " ") if parts[1:] else parts[0]
 
     def _with_days(self, stamps: Stamps, seconds: Floats, first: Stamps) -> Floats:
         elapsed = {order: stamps.days[order] - first.days[order][0] for order in self._possible}
@@ -195,19 +206,22 @@ def find_clock(sheet: Sheet, settings: Clock) -> ClockReader | None:
         return None
     named = sheet.find(settings.column) if settings.column else None
     if named is None and settings.column:
-        settings = settings.model_copy(update={"unit": None})  # it is that column's, in another file
+        settings = settings.model_copy(update={"unit": None, "format": None})  # they are that column's, in another file
     if named is None and settings.interval and not time_columns(sheet):
         return _Counted(sheet, settings, interval=settings.interval)
     index = named if named is not None else next(iter(time_columns(sheet)), None)
     if index is None:
         return _Counted(sheet, settings, interval=sheet.interval) if sheet.interval else None
     column = sheet.columns[index]
+    if settings.format:
+        _check_format(sheet, column, settings.format)
+        return _Stamped(sheet, settings, (index,))
     if column.kind == "time":
         return _stamped(sheet, settings, index)
     if column.kind != "number":
         raise DataError(
             f"{sheet.label}: column {column.header!r} holds no times that dryout can read, but "
-            f"{next(filter(None, column.sample), '')[:40]!r}. Name another as column under [time]."
+            f"{next(filter(None, column.sample), '')[:40]!r}. Under [time], state its format or name another column."
         )
     unit = _unit_of_times(sheet, column, settings.unit)
     return _Numeric(sheet, settings, (index,), assumes_seconds=unit is None, unit=unit or "s")
@@ -266,6 +280,18 @@ def _stamped(sheet: Sheet, settings: Clock, index: int) -> ClockReader:
     parts += [i for i in beside if columns[i].sample[:1] in (("AM",), ("PM",), ("am",), ("pm",))]
     fraction = [i for i in beside if _holds_fractions(columns[i])][:1]
     return _Stamped(sheet, settings, (*parts, *fraction), fraction=next(iter(fraction), None))
+
+
+def _check_format(sheet: Sheet, column: Column, pattern: str) -> None:
+    cells = [cell for cell in column.sample if cell]
+    times = in_iso(pa.array(cells, pa.string()), column, pattern).to_pylist()
+    misfits = [cell for cell, time in zip(cells, times, strict=True) if not time]
+    # A tenth allows for a footer, and still catches seconds that were taken for hours, minutes and seconds.
+    if len(misfits) > len(cells) / 10:
+        raise DataError(
+            f"{sheet.label}: {misfits[0][:40]!r} in column {column.header!r} does not fit {pattern!r}. "
+            "Correct format under [time]."
+        )
 
 
 def _holds_fractions(column: Column) -> bool:

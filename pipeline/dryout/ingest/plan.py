@@ -104,7 +104,8 @@ def _settings(rig: Rig, path: Path, sheet: str = "") -> tuple[FileSettings, Cloc
             settings = settings.model_copy(update=stated | {"columns": settings.columns | given.columns})
             if given.time is not None:
                 own = {key: value for key, value in given.time if value not in (None, False) or key == "offset"}
-                clock = clock.model_copy(update=({"unit": None} if given.time.column else {}) | own)
+                outdated = {"unit": None, "format": None} if given.time.column or given.time.unit else {}
+                clock = clock.model_copy(update=outdated | own)
     return settings, clock
 
 

@@ -2,10 +2,11 @@
 
 import codecs
 import datetime
-from typing import Annotated, Literal
+import re
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import BeforeValidator, field_validator
+from pydantic import BeforeValidator, field_validator, model_validator
 
 from dryout.rig.fields import ColumnName, Duration, Seconds, Table
 from dryout.units import conversion, split_quantity
@@ -29,6 +30,8 @@ class Clock(Table):
     """Needed only where the file has no evident clock, or several."""
     unit: str | None = None
     """Of a column of numbers: a unit of time, or "excel" for a spreadsheet's serial dates."""
+    format: str | None = None
+    """Of a column whose times dryout cannot read by itself, in the codes of strptime, like "%H%M%S"."""
     interval: Duration | None = None
     """The time from row to row, for a log without a column of times."""
     start: Annotated[str, BeforeValidator(_as_text)] | None = None
@@ -47,6 +50,29 @@ class Clock(Table):
         if unit is not None and unit.casefold() != "excel":
             conversion(unit, "s")
         return unit
+
+    @field_validator("format")
+    @classmethod
+    def _is_a_format(cls, pattern: str | None) -> str | None:
+        if pattern is None:
+            return None
+        try:
+            datetime.datetime.strptime(datetime.datetime(2000, 1, 2, tzinfo=datetime.UTC).strftime(pattern), pattern)
+        except (ValueError, re.error) as error:
+            raise ValueError(f"'{pattern}' is not a format of times ({error}).") from error
+        if "%M" not in pattern:
+            raise ValueError(f"'{pattern}' has no minutes. Write it like \"%d.%m.%Y %H:%M:%S\".")
+        if ("%I" in pattern) != ("%p" in pattern):
+            raise ValueError(f"'{pattern}' needs both %I and %p for a 12-hour clock, or else %H alone.")
+        if re.search("%[Yy]", pattern) and not ("%j" in pattern or ("%d" in pattern and re.search("%[mbB]", pattern))):
+            raise ValueError(f"'{pattern}' has a year, but no month and day. Write it like \"%d.%m.%Y %H:%M:%S\".")
+        return pattern
+
+    @model_validator(mode="after")
+    def _format_has_a_column(self) -> Self:
+        if self.format and (self.unit or not self.column):
+            raise ValueError("format goes with the column that it describes, and without a unit.")
+        return self
 
     @field_validator("zone")
     @classmethod
