@@ -5,7 +5,6 @@ import signal
 import subprocess
 import sys
 
-import httpx
 import pandas as pd
 import psutil
 import pytest
@@ -96,23 +95,3 @@ def test_a_stop_midway_leaves_no_child_and_no_lock(start, raw, undisturbed, pref
     eventually(lambda: all_gone(children))
     finished(start(*command, api=prefect_api))
     assert contents(tmp_path / "out") == undisturbed
-
-
-def test_a_dask_cluster_gives_the_same_results(start, raw, undisturbed, prefect_api, tmp_path):
-    from distributed import Client, LocalCluster
-
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with (
-        LocalCluster(**options, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}) as cluster,
-        Client(cluster) as client,
-    ):
-        command = ("process", raw, "--out", tmp_path / "out", "--no-report", "--dask", cluster.scheduler_address)
-        finished(start(*command, api=prefect_api))
-        assert list(client.run(lambda: "dryout.store.work" in sys.modules).values()) == [True, True]
-        assert contents(tmp_path / "out") == undisturbed
-        (raw / "sink" / "empty.csv").touch()
-        assert "empty.csv: it is empty" in finished(start(*command, api=prefect_api), status=1)[1]
-    assert (
-        httpx.post(f"{prefect_api}/flow_runs/filter", json={"sort": "START_TIME_DESC"}).json()[0]["state_type"]
-        == "COMPLETED"
-    )

@@ -1,5 +1,7 @@
 import json
 import os
+import re
+import shlex
 import time
 
 import httpx
@@ -51,6 +53,21 @@ def test_a_log_that_arrives_in_two_slow_halves_gives_one_right_result(start, tmp
     assert "sink/a" in finished(process)[0]
     assert children
     assert not any(child.is_running() for child in children)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="stops the service with a POSIX signal")
+@pytest.mark.parametrize("schedule", ["--every", "--cron"])
+def test_the_manuals_commands_sweep_at_once(start, checkout, prefect_api, tmp_path, monkeypatch, schedule):
+    manual = (checkout / "docs" / "scheduling.md").read_text(encoding="utf-8")
+    (command,) = re.findall(f"^dryout (serve .*{schedule}.*)", manual, re.MULTILINE)
+    make_lab(tmp_path / "lab", a=1.0)
+    monkeypatch.chdir(tmp_path)
+    process = start(*shlex.split(command), api=prefect_api)
+    eventually(lambda: (tmp_path / "out" / "contents.json").exists() or process.poll() is not None)
+    process.terminate()
+    finished(process)
+    assert "sink/a" in json.loads((tmp_path / "out" / "contents.json").read_bytes())["runs"]
 
 
 @pytest.mark.slow
