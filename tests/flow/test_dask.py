@@ -28,10 +28,10 @@ def test_a_dask_cluster_gives_the_same_results(start, raw, undisturbed, prefect_
     assert contents(tmp_path / "out") == undisturbed
     (raw / "sink" / "empty.csv").touch()
     assert "empty.csv: it is empty" in finished(start(*command, api=prefect_api), status=1)[1]
-    assert (
-        httpx.post(f"{prefect_api}/flow_runs/filter", json={"sort": "START_TIME_DESC"}).json()[0]["state_type"]
-        == "COMPLETED"
-    )
+    # Tests that run beside this one share Prefect's database, so the newest flow run may be theirs.
+    runs = httpx.post(f"{prefect_api}/flow_runs/filter", json={"sort": "EXPECTED_START_TIME_DESC"}).json()
+    own = [run for run in runs if cluster.scheduler_address in str(run["parameters"])]
+    assert [run["state_type"] for run in own[:2]] == ["COMPLETED"] * 2
 
 
 def test_a_dask_worker_that_dies_loses_no_run(start, raw, undisturbed, prefect_api, cluster, tmp_path):
