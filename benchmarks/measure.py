@@ -41,12 +41,12 @@ class Figure:
         return self.limit is None or self.value <= self.limit
 
 
-def run(command: list[object], env: dict[str, str] | None = None) -> Usage:
+def run(command: list[object]) -> Usage:
     """Run a command that must succeed. Memory is the resident size of it and its children, polled."""
     words = [str(word) for word in command]
     with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as errors:
         start, peak = time.perf_counter(), 0
-        process = psutil.Popen(words, stdout=out, stderr=errors, env=env)
+        process = psutil.Popen(words, stdout=out, stderr=errors)
         while True:
             peak = max(peak, _resident(process))
             with contextlib.suppress(psutil.TimeoutExpired):

@@ -5,31 +5,25 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from dryout.arrays import Bools, Floats, Ints
+from dryout.arrays import Floats, Ints
 from dryout.ingest.samples import Trace
 
 MOST_ENTRIES = 1 << 17
 
 _WIDEST_IN_ADVANCE = 1 / 16  # s; the logger may speed up later
-_ARRAYS = ("time", "value", "low", "high", "spread", "count")
-
-
-def select(trace: Trace, which: Bools | Ints) -> Trace:
-    time, value, low, high, spread, count = (getattr(trace, name)[which] for name in _ARRAYS)
-    return Trace(time, value, low, high, spread, count, trace.held)
 
 
 def concatenate(traces: Sequence[Trace]) -> Trace:
     if len(traces) == 1:
         return traces[0]
-    time, value, low, high, spread, count = (np.concatenate([getattr(t, name) for t in traces]) for name in _ARRAYS)
-    return Trace(time, value, low, high, spread, count, traces[0].held)
+    arrays = {name: np.concatenate([getattr(trace, name) for trace in traces]) for name in traces[0].arrays()}
+    return Trace(**arrays, held=traces[0].held)
 
 
 def insert(trace: Trace, time: Floats, value: Floats) -> Trace:
     """With single readings put back in their places."""
     joined = concatenate([trace, Trace.of(time, value)])
-    return select(joined, np.unique(joined.time, return_index=True)[1])
+    return joined.take(np.unique(joined.time, return_index=True)[1])
 
 
 @dataclass

@@ -12,7 +12,7 @@ _NEGATIVE_CODES = (-999.0, -999.9, -999.99, -6999.0, -7999.0, -9999.0, -9999.9, 
 _HOT_CODES = (3276.7, 7999.0, 9999.0, 9999.9, 9999.99, 32767.0, 99999.0, 999999.0)
 _LEAST_HUGE_CODE = 999_999_999
 
-POSSIBLE = {
+_POSSIBLE = {
     "K": (1.0, 2200.0),
     "Pa": (0.0, 2e8),
     "W": (-1e8, 1e8),
@@ -22,12 +22,17 @@ POSSIBLE = {
     "kg/s": (-1e3, 1e3),
     "m^3/s": (-1.0, 1.0),
 }
-"""Open bounds on what a rig can read, by SI unit."""
 
 _NEIGHBOURS = 40
 _TIMES_THE_NOISE = 5.0
 _LEAST_KELVIN = 1.0
 _LEAST_SHARE = 0.02
+
+
+def possible_range(name: str, si_unit: str) -> tuple[float, float]:
+    """Open bounds on what this sensor of a rig can read."""
+    low, high = _POSSIBLE[si_unit]
+    return -high if name == "dP" else low, high
 
 
 def is_overload(readings: Floats, unit: str | None) -> Bools:

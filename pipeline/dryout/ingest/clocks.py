@@ -232,6 +232,12 @@ def count_rows(sheet: Sheet) -> ClockReader:
     return _Counted(replace(sheet, start=None), Clock())
 
 
+def seconds_assumed(clock: ClockReader) -> str:
+    """What to tell the user of a clock that `assumes_seconds`."""
+    header = clock.sheet.columns[clock.columns[0]].header
+    return f"Column {header!r} was read as seconds. If it is not, set unit under [time]."
+
+
 def time_columns(sheet: Sheet) -> list[int]:
     """The columns that evidently hold times, the likeliest first."""
     if sheet.clock is not None:

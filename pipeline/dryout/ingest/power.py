@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from dryout.arrays import Bools, Floats
-from dryout.ingest.bins import select
 from dryout.ingest.samples import Trace
 
 ELECTRICAL = frozenset({"power", "voltage", "current"})
@@ -55,7 +54,7 @@ def _product(one: Trace, other: Trace) -> Trace:
     # The entry of the factor at or before each time must be that time, or begin an interval that is no gap.
     before = np.searchsorted(factor.time, base.time, "right") - 1
     bridged = np.append(gaps(factor.time), True)[before] & (factor.time[before] != base.time)
-    base = select(base, (before >= 0) & ~bridged)
+    base = base.take((before >= 0) & ~bridged)
     scale = np.interp(base.time, factor.time, factor.value)
     ends = np.stack([base.low, base.high]) * scale
     return replace(

@@ -11,8 +11,8 @@ from dryout.errors import DataError
 from dryout.flags import Flag
 from dryout.ingest import flags
 from dryout.ingest.bins import MOST_ENTRIES, Binner, Moments
-from dryout.ingest.checks import POSSIBLE, find_spikes, is_overload
-from dryout.ingest.clocks import ClockReader, Zero
+from dryout.ingest.checks import find_spikes, is_overload, possible_range
+from dryout.ingest.clocks import ClockReader, Zero, seconds_assumed
 from dryout.ingest.convert import Converter
 from dryout.ingest.rows import Rows, Timeline, read_rows, windows
 from dryout.ingest.samples import Trace
@@ -104,8 +104,7 @@ class _Collector:
         return ~(missing | overload) if missing.any() or overload.any() else None
 
     def _possible(self, time: Floats, values: Floats, valid: Bools | None, core: slice) -> Bools | None:
-        low, high = POSSIBLE[self.channel.si_unit]
-        low = -high if self.channel.name == "dP" else low
+        low, high = possible_range(self.channel.name, self.channel.si_unit)
         if valid is None and low < values.min() and values.max() < high:
             return None
         possible = (values > low) & (values < high)
@@ -157,9 +156,7 @@ def record(clock: ClockReader, channels: Mapping[str, Channel], pace: Pace, limi
     if not len(numbers := lines.trace()):
         raise DataError(f"{clock.sheet.label}: no row has a time that can be read. Check column under [time].")
     if clock.assumes_seconds:
-        header = clock.sheet.columns[clock.columns[0]].header
-        sentence = f"Column {header!r} was read as seconds. If it is not, set unit under [time]."
-        tally.add(flags.ASSUMED_SECONDS, None, sentence)
+        tally.add(flags.ASSUMED_SECONDS, None, seconds_assumed(clock))
     traces = {name: collector.binner.trace() for name, collector in collectors.items()}
     peaks = {
         name: Trace.of(*map(np.concatenate, zip(*c.peaks, strict=True))) for name, c in collectors.items() if c.peaks

@@ -10,7 +10,7 @@ from dryout.formats import Source
 from dryout.ingest import flags
 from dryout.ingest.align import Piece, Stream, align, join
 from dryout.ingest.bins import MOST_ENTRIES, insert
-from dryout.ingest.checks import POSSIBLE
+from dryout.ingest.checks import possible_range
 from dryout.ingest.clocks import count_rows, find_clock
 from dryout.ingest.convert import Converter, converter
 from dryout.ingest.gather import gather, logger_clock, note_gaps, origins, peaks
@@ -152,8 +152,8 @@ def _constant(name: str, sensor: Sensor, convert: Converter, tally: Tally) -> fl
     if convert.calibrated and not convert.calibrated[0] <= reading <= convert.calibrated[1]:
         tally.add(flags.OUTSIDE_CALIBRATION, name, f"{name} = {text} lies beyond its table.")
     value = float(convert(np.zeros(1), np.array([reading]))[0])
-    low, high = POSSIBLE[sensor.si_unit]
-    if not (-high if name == "dP" else low) < value < high:
+    low, high = possible_range(name, sensor.si_unit)
+    if not low < value < high:
         raise DataError(f"{name}: value = {text!r} is impossible. Check the number and its unit.")
     return value
 

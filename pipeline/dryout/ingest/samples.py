@@ -1,14 +1,14 @@
 """What ingest hands to the later stages."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from dryout.arrays import Floats, Ints
+from dryout.arrays import Bools, Floats, Ints
 from dryout.flags import Finding
 
 
@@ -40,10 +40,15 @@ class Trace:
     def __len__(self) -> int:
         return len(self.time)
 
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        return {name: getattr(self, name) for name in ("time", "value", "low", "high", "spread", "count")}
+
+    def take(self, which: slice | Bools | Ints) -> Self:
+        return type(self)(**{name: array[which] for name, array in self.arrays().items()}, held=self.held)
+
     def between(self, start: float, end: float) -> Self:
         """The entries from `start` to `end`, both included."""
-        part = slice(np.searchsorted(self.time, start, "left"), np.searchsorted(self.time, end, "right"))
-        return replace(self, **{f.name: getattr(self, f.name)[part] for f in fields(self) if f.name != "held"})
+        return self.take(slice(np.searchsorted(self.time, start, "left"), np.searchsorted(self.time, end, "right")))
 
     def mean(self) -> float:
         """The mean of all readings; NaN if there are none."""

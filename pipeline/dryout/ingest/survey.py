@@ -13,7 +13,7 @@ from dryout.formats import Column, Hints, Sheet, Source, open_sheets
 from dryout.formats.sheet import folded
 from dryout.formats.stamps import DAY
 from dryout.ingest.checks import is_overload
-from dryout.ingest.clocks import ClockReader, Zero, count_rows, find_clock, time_columns
+from dryout.ingest.clocks import ClockReader, Zero, count_rows, find_clock, seconds_assumed, time_columns
 from dryout.ingest.plan import by_clock
 from dryout.ingest.rows import Rows, Timeline, read_rows
 from dryout.ingest.tally import Tally
@@ -114,8 +114,7 @@ def _about_the_clock(clock: ClockReader | None, start: Zero | None) -> Iterator[
     if clock is None:
         yield "No column evidently holds the time. Unless each row is a step, set column or interval under [time]."
     elif clock.assumes_seconds:
-        header = clock.sheet.columns[clock.columns[0]].header
-        yield f"Column {header!r} was read as seconds. If it is not, set unit under [time]."
+        yield seconds_assumed(clock)
     if start and len(start.seconds) > 1:
         first, second = (np.datetime64(int(seconds // DAY), "D") for seconds in start.seconds)
         yield f"The date is {first} or {second}. Set date_order under [time]."

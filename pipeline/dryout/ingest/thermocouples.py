@@ -7,7 +7,6 @@ import numpy as np
 from dryout.arrays import Bools, Floats, Ints
 from dryout.flags import Flag
 from dryout.ingest import flags
-from dryout.ingest.bins import select
 from dryout.ingest.samples import Trace
 from dryout.ingest.tally import Tally
 from dryout.units import ICE_POINT
@@ -46,7 +45,7 @@ def without_faults(traces: Mapping[str, Trace], walls: Sequence[str], power: Tra
     def leave_out(name: str, faulty: Bools, flag: Flag, how: str) -> None:
         trace = cleaned[name]
         tally.mark(flag, name, f"{name} {how}: {{n}} reading(s) left out.", trace.time, faulty, trace.count)
-        cleaned[name] = select(trace, ~faulty) if faulty.any() else trace
+        cleaned[name] = trace.take(~faulty) if faulty.any() else trace
 
     for name in logged:
         leave_out(name, _fixed_junk(cleaned[name], power), flags.OPEN_CIRCUIT, "jumps to a fixed value")
@@ -118,10 +117,8 @@ def _fixed_junk(trace: Trace, power: Trace) -> Bools:
 
 def _is_junk_start(trace: Trace, after: int) -> bool:
     """Of a frozen start and the level to which it jumps, the start is junk unless that level is frozen too."""
-    return (
-        bool(np.ptp(trace.value[after:]) > 0)
-        and abs(trace.value[0] - trace.value[after]) > 0
-        and (trace.value[0] > trace.value[after] or trace.value[0] <= ICE_POINT)
+    return bool(np.ptp(trace.value[after:]) > 0) and (
+        trace.value[0] > trace.value[after] or trace.value[0] <= ICE_POINT
     )
 
 

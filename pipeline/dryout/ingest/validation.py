@@ -17,6 +17,6 @@ def validate_traces(traces: Mapping[str, Trace], where: str) -> None:
     for names in [list(traces)] if is_short else [[name] for name in traces]:
         trace = concatenate([traces[name] for name in names])
         codes = np.repeat(np.arange(len(names)), [len(traces[name]) for name in names])
-        columns = {name: getattr(trace, name) for name in ("time", "value", "low", "high", "spread", "count")}
-        frame = pd.DataFrame({"sensor": pd.Categorical.from_codes(codes, pd.Index(names)), **columns}, copy=False)
+        sensors = pd.Categorical.from_codes(codes, pd.Index(names))
+        frame = pd.DataFrame({"sensor": sensors, **trace.arrays()}, copy=False)
         checked(SampleEntries, frame, f"{where}: the samples of {', '.join(names)}")

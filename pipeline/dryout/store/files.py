@@ -9,6 +9,8 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from dryout.store.runs import absolute
+
 
 def write_files(folder: Path, files: Mapping[str, bytes], drafts: Path | None = None) -> None:
     """Write `files`, named by relative POSIX paths, under `folder`. Each appears whole or not at all.
@@ -62,7 +64,7 @@ def copies_of_foreign(folder: Path, files: Mapping[str, bytes], own: Mapping[str
 def inside(folder: Path, name: str) -> Path:
     """The path of `name` under `folder`, which no name can leave."""
     path = folder.joinpath(*PurePosixPath(name).parts)
-    if not Path(os.path.normpath(path.absolute())).is_relative_to(os.path.normpath(folder.absolute())):
+    if not absolute(path).is_relative_to(absolute(folder)):
         raise ValueError(f"'{name}' lies outside {folder}")
     return path
 
