@@ -32,8 +32,11 @@ _BATCH = 16_384
 # A spreadsheet would run a cell that starts like this. The apostrophe is here so that escaping can be undone.
 _FORMULA_START = re.compile(r"^(?=[=+\-@\t\r'])")
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
-_TEXT_COLUMNS = ("run", "campaign", "status", "reason", "flags", "source", "fluid", "regime", "limiting_source")
-_COUNT_COLUMNS = ("step", "point")
+_TEXT_COLUMNS = (
+    *("run", "campaign", "status", "reason", "flags", "source", "fluid", "regime", "limiting_source"),
+    *("changed", "kind", "approach", "mode"),
+)
+_COUNT_COLUMNS = ("step", "test", "point")
 
 
 def checked(model: type[pa.DataFrameModel], frame: pd.DataFrame, what: str) -> pd.DataFrame:

@@ -31,6 +31,7 @@ TERMS = {
     "q_p": Term(_FLUX, "Mean heat flux on the heated channel walls"),
     "q_eff_next": Term(_FLUX, "`q_eff` of the step that caused the excursion: an upper bound on CHF"),
     "q_pred": Term(_FLUX, "Predicted CHF on the heated channel walls"),
+    "x_in": Term("", "Equilibrium quality at the inlet pressure; negative for a subcooled liquid"),
     "x_out": Term("", "Equilibrium outlet quality by the energy balance of the whole section"),
     "x_out_cell": Term("", "Equilibrium outlet quality by the energy balance of one channel's cell"),
     "x_balance": Term("", "Outlet quality of a CHF point by the energy balance of one channel"),

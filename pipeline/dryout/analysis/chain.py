@@ -52,10 +52,12 @@ def _analyse(
     loss_fit: LossFit | None,
     decisions: Sequence[Decision],
 ) -> RunResult:
-    samples, excluded = human.without_sensors(samples, decisions), human.excluded_steps(decisions)
+    samples = human.without_sensors(samples, decisions)
     timeline = find_steps(samples, rig)
     if not timeline.steps:
         raise DataError("the heater is never on in this log. Check the column and unit of the power sensors.")
+    decisions = human.numbered(decisions, timeline)
+    excluded = human.excluded_steps(decisions)
     if samples.row_per_step:
         verdict, timeline = judge_rows(samples, rig, timeline, excluded)
     else:
@@ -75,6 +77,7 @@ def _analyse(
     flags = join_flags(f.flag for f in findings if f.flag is DECIDED or bears_on_verdict(f, verdict, timeline))
     budgeted = ["q_p", "q_eff", "G", "x_out", *(f"T_w_{wall}" for wall in rig.wall)] if verdict.step else []
     budget = reduction.propagation.budget(budgeted, (verdict.step or 1) - 1)
+    chf = checked(Chf, chf_table(name, rig, verdict, reduction, budget, flags), "the CHF table")
     return RunResult(
         name=name,
         rig=rig,
@@ -82,7 +85,8 @@ def _analyse(
         timeline=timeline,
         verdict=verdict,
         steps=checked(Steps, flagged_steps(reduction.steps, timeline, findings), "the steps table"),
-        chf=checked(Chf, chf_table(name, rig, verdict, reduction, budget, flags), "the CHF table"),
+        chf=chf,
+        tests=chf.copy().assign(superseded=False),
         budget=checked(Budget, budget, "the uncertainty budget"),
         findings=findings,
         onsets=reduction.onsets,

@@ -8,7 +8,7 @@ from dryout.chf import Verdict
 from dryout.errors import DataError
 from dryout.flags import Finding
 from dryout.ingest import Samples
-from dryout.rig.decisions import Decision, ExcludeRun, ExcludeSensor, ExcludeStep, MoveWindow, SetChfStep
+from dryout.rig.decisions import Decision, ExcludeRun, ExcludeSensor, ExcludeStep, MoveWindow, SetChfStep, StepDecision
 from dryout.steps import Step, Timeline
 
 
@@ -25,10 +25,27 @@ def describe(decision: Decision) -> str:
             return f"moved the window of step {decision.step} to {decision.start:g}–{decision.end:g} s"
         case SetChfStep():
             return f"set CHF at step {decision.step}"
+        case _:
+            raise DataError(f"decision: {decision.action} needs a run of several tests.")
+
+
+def numbered(decisions: Sequence[Decision], timeline: Timeline) -> list[Decision]:
+    """With each time replaced by the number of the step that holds it."""
+
+    def number(moment: float) -> int:
+        for step in timeline.steps:
+            if step.begin <= moment <= step.end:
+                return step.number
+        raise DataError(f"decision: no step holds the time {moment:g} s.")
+
+    return [
+        d.model_copy(update={"step": number(d.at)}) if isinstance(d, StepDecision) and d.at is not None else d
+        for d in decisions
+    ]
 
 
 def as_finding(decision: Decision) -> Finding:
-    steps = (decision.step,) if isinstance(decision, ExcludeStep | MoveWindow | SetChfStep) else ()
+    steps = (decision.step,) if isinstance(decision, StepDecision) and decision.step else ()
     return Finding(flags.DECIDED, _sentence(decision), steps=steps)
 
 
@@ -37,7 +54,7 @@ def _sentence(decision: Decision) -> str:
 
 
 def excluded_steps(decisions: Sequence[Decision]) -> frozenset[int]:
-    return frozenset(decision.step for decision in decisions if isinstance(decision, ExcludeStep))
+    return frozenset(decision.step for decision in decisions if isinstance(decision, ExcludeStep) and decision.step)
 
 
 def without_sensors(samples: Samples, decisions: Sequence[Decision]) -> Samples:
@@ -74,7 +91,7 @@ def apply(decisions: Sequence[Decision], verdict: Verdict, timeline: Timeline) -
     return verdict, timeline
 
 
-def _existing(number: int, timeline: Timeline) -> Step:
-    if number > len(timeline.steps):
+def _existing(number: int | None, timeline: Timeline) -> Step:
+    if number is None or number > len(timeline.steps):
         raise DataError(f"decision: there is no step {number}. This run has {len(timeline.steps)}.")
     return timeline.step(number)

@@ -24,6 +24,7 @@ class RunResult:
     steps: pd.DataFrame
     chf: pd.DataFrame
     """One row."""
+    tests: pd.DataFrame
     budget: pd.DataFrame
     findings: tuple[Finding, ...]
     onsets: tuple[Onset, ...]

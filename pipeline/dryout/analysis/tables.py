@@ -58,6 +58,7 @@ def chf_table(
     name: str, rig: Rig, verdict: Verdict, reduction: Reduction, budget: pd.DataFrame, flags: str
 ) -> pd.DataFrame:
     steps = reduction.steps.set_index("step").drop(columns=["steady", "excluded", "loss_measured", "U_loss_measured"])
+    steps = steps.drop(columns=["test", "changed"])
     values: dict[Any, Any] = steps.reindex([verdict.step or 0]).fillna({"regime": ""}).to_dict("records")[0]
     values["q_eff_next"] = np.nan
     if verdict.status == "reached" and verdict.next_step is not None:
@@ -68,6 +69,8 @@ def chf_table(
         values[f"q_onb_measured_{onset.thermocouple}"] = onset.measured
         values[f"q_onb_predicted_{onset.thermocouple}"] = onset.predicted
     row = {"run": name, "status": verdict.status, "reason": verdict.reason, "step": verdict.step}
+    reached = verdict.status == "reached"
+    row |= {"test": 1, "kind": "boiling", "approach": "power", "mode": "runaway" if reached else ""}
     row |= {column: values[column] for column in _CHF_LEADING} | values
     row |= {
         "limiting_source": limiting_source(budget, "q_p") or "",
@@ -97,8 +100,8 @@ def point_description(rig: Rig) -> dict[str, Any]:
 
 def as_point(chf: Mapping[str, Any], description: Mapping[str, Any]) -> dict[str, Any] | None:
     """A row of a points table from a row of `chf.csv`; None unless CHF was reached at known conditions."""
-    if chf["status"] != "reached" or not all(chf[name] > 0 for name in POINT_NEEDS):
+    if chf["status"] != "reached" or chf.get("superseded") or not all(chf[name] > 0 for name in POINT_NEEDS):
         return None
     values = {column: chf[column] for name in _IN_A_POINT for column in (name, f"U_{name}")}
     rest = {name: chf[name] for name in ("q_eff_next", "synthetic", "flags")}
-    return {"run": chf["run"], **description, **values, **rest}
+    return {"run": chf["run"], "test": chf.get("test", 1), "mode": chf.get("mode", ""), **description, **values, **rest}

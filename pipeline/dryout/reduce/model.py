@@ -143,7 +143,9 @@ def _channel_heat(state: _State) -> Quantity:
 def _outlet(state: _State) -> None:
     results = state.results
     outlet, h_in = state.saturated(results["P_out"]), state.enthalpy(results["T_in"], state.upstream)
+    inlet = state.saturated(state.upstream)
     results |= {"T_sat": outlet.T_sat, "dh_sub": outlet.h_f - h_in}
+    results["x_in"] = equations.quality(h_in, inlet.h_f, inlet.h_fg)
     for name, heat in (
         ("x_out", results["power"] - results["heat_loss"]),
         ("x_out_cell", _channel_heat(state)),

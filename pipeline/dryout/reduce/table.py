@@ -98,7 +98,8 @@ def reduce_steps(
     drop = pressure_drop(samples)
     drops, flows = ([measure_swing(trace, step) for step in steps] for trace in (drop, samples.traces["flow"]))
     frame = pd.DataFrame(
-        {name: [getattr(step, name) for step in steps] for name in ("t_start", "t_end", "steady")}
+        {name: [getattr(step, name) for step in steps] for name in ("test", "t_start", "t_end", "steady")}
+        | {"changed": pd.array([";".join(step.changed) for step in steps], dtype="str")}
         | _reduced_columns(result, liquid)
         | {
             "T_in_measured": [samples.traces["T_in"].between(step.t_start, step.t_end).mean() for step in steps],

@@ -13,13 +13,26 @@ class _Decision(Table):
     reason: Words
 
 
+class StepDecision(_Decision):
+    """A decision about one step, which it names by its number or by a time within it."""
+
+    step: PositiveInt | None = None
+    at: Seconds | None = None
+    """From the first sample. Unlike a number, it means the same stretch however the steps are counted."""
+
+    @model_validator(mode="after")
+    def _names_one_step(self) -> Self:
+        if (self.step is None) == (self.at is None):
+            raise ValueError('give either step, or a time within that step like at = "1620 s".')
+        return self
+
+
 class ExcludeRun(_Decision):
     action: Literal["exclude_run"]
 
 
-class ExcludeStep(_Decision):
+class ExcludeStep(StepDecision):
     action: Literal["exclude_step"]
-    step: PositiveInt
 
 
 class ExcludeSensor(_Decision):
@@ -27,9 +40,8 @@ class ExcludeSensor(_Decision):
     sensor: Words
 
 
-class MoveWindow(_Decision):
+class MoveWindow(StepDecision):
     action: Literal["move_window"]
-    step: PositiveInt
     start: Seconds
     end: Seconds
 
@@ -40,13 +52,50 @@ class MoveWindow(_Decision):
         return self
 
 
-class SetChfStep(_Decision):
+class SetChfStep(StepDecision):
+    """This is the last wet step of its test."""
+
     action: Literal["set_chf_step"]
-    step: PositiveInt
-    """The last step of stable boiling."""
 
 
-Decision = Annotated[ExcludeRun | ExcludeStep | ExcludeSensor | MoveWindow | SetChfStep, Field(discriminator="action")]
+class StartTest(StepDecision):
+    """A new test begins with this step."""
+
+    action: Literal["start_test"]
+
+
+class JoinTests(StepDecision):
+    """The test that holds this step is part of the test before it."""
+
+    action: Literal["join_tests"]
+
+
+class ExcludeTest(StepDecision):
+    """The test that holds this step gives no result."""
+
+    action: Literal["exclude_test"]
+
+
+class CutLog(_Decision):
+    """Only the part of the log from `start` to `end` is used. Times still count from its first sample."""
+
+    action: Literal["cut_log"]
+    start: Seconds | None = None
+    end: Seconds | None = None
+
+    @model_validator(mode="after")
+    def _keeps_something(self) -> Self:
+        if self.start is None and self.end is None:
+            raise ValueError("give the start or the end of the part to keep, or both.")
+        if self.start is not None and self.end is not None and self.end <= self.start:
+            raise ValueError("end must be later than start.")
+        return self
+
+
+Decision = Annotated[
+    ExcludeRun | ExcludeStep | ExcludeSensor | MoveWindow | SetChfStep | StartTest | JoinTests | ExcludeTest | CutLog,
+    Field(discriminator="action"),
+]
 
 
 class SignOff(Table):

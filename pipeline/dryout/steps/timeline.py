@@ -32,6 +32,8 @@ class Step:
     power: float
     stored_share: float | None = None
     """On a ramp only: time constant times rate of rise over power, which estimates the heat being stored."""
+    changed: tuple[str, ...] = ()
+    test: int = 1
 
     @property
     def on_ramp(self) -> bool:
