@@ -9,7 +9,8 @@ import pandas as pd
 
 from dryout.fluids import get_fluid
 from dryout.rig import Rig, load_rig
-from dryout.simulate.loop import Excursion, Scenario, simulate
+from dryout.simulate.loop import simulate
+from dryout.simulate.scenario import Excursion, Scenario
 from dryout.units import ICE_POINT, conversion
 
 HEAT_SINK = Path(__file__).with_name("synthetic_heat_sink.toml")

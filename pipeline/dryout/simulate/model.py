@@ -1,0 +1,108 @@
+"""Steady states of a wet wall. They share no equation with the reduction, so that each can test the other."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from dryout.arrays import Floats
+from dryout.fluids import Fluid
+from dryout.rig import Rig
+from dryout.rig.geometry import HeatSink, Tube
+from dryout.simulate.scenario import Controls, Scenario
+
+_LAMINAR_NUSSELT = 5.0
+_NUCLEATE_EXPONENT = 0.45
+_FRICTION_EXPONENT = 1.75  # of G in the pressure drop, after Blasius
+_LOSS_ITERATIONS = 6  # the loss is a few per cent of the power, so each one gains over a digit
+
+
+class Model:
+    """The section at the flow, inlet state and pressure of `controls`, for any power of a matching shape."""
+
+    def __init__(self, rig: Rig, fluid: Fluid, scenario: Scenario, controls: Controls) -> None:
+        self.rig, self.fluid, self.scenario, self.controls = rig, fluid, scenario, controls
+        section = rig.geometry.section()
+        self.is_empty = not np.any(scenario.G)
+        self.highest_power = max(scenario.powers) or math.inf
+        self.mass_flow = controls.G * section.channels * section.flow_area.m_as("m^2")
+        self.base_area = section.base_area.m_as("m^2")
+        self.wall_share = (section.cell_width / section.heated_perimeter).m_as("")
+        self.outlet = fluid.saturation(controls.P_out)
+        diameter = section.hydraulic_diameter.m_as("m")
+        reynolds = controls.G * diameter / self.outlet.mu_f
+        prandtl = self.outlet.mu_f * self.outlet.cp_f / self.outlet.k_f
+        nusselt = np.maximum(_LAMINAR_NUSSELT, 0.023 * reynolds**0.8 * prandtl**0.4)
+        self.h_liquid = nusselt * self.outlet.k_f / diameter
+        # A liquid's enthalpy hardly depends on the pressure, so one curve serves the whole test.
+        self.temperatures = np.linspace(controls.T_in.min(), self.outlet.T_sat.max() - 1e-6, 30)
+        self.enthalpies = fluid.liquid_enthalpy(self.temperatures, controls.P_out.max())
+
+    def pressure_drop(self, power: Floats) -> Floats:
+        flow = self.controls.G / (np.max(self.scenario.G) or math.inf)
+        return np.asarray(
+            self.scenario.dP * (0.15 + 0.85 * np.abs(power) / self.highest_power) * flow**_FRICTION_EXPONENT
+        )
+
+    def bulk(self, heat: Floats, along: float) -> Floats:
+        """The fluid's temperature at a share `along` of the heated length. It stops at the outlet's saturation."""
+        if self.is_empty:
+            return np.full(len(heat), self.scenario.T_ambient)
+        supplied = np.interp(self.controls.T_in, self.temperatures, self.enthalpies)
+        enthalpy = supplied + (self.controls.preheat + along * heat) / self.mass_flow
+        return np.asarray(np.minimum(np.interp(enthalpy, self.enthalpies, self.temperatures), self.outlet.T_sat))
+
+    def inlet(self, power: Floats) -> Floats:
+        """The temperature after the preheater. A two-phase inlet is saturated at its own, higher pressure."""
+        if self.is_empty or not self.controls.preheat.any():
+            return self.controls.T_in
+        T_sat = self.fluid.saturation(self.controls.P_out + self.pressure_drop(power)).T_sat
+        beyond_outlet = np.maximum(self.h_in - self.outlet.h_f, 0) / self.outlet.cp_f
+        return np.asarray(np.minimum(self.bulk(power, 0.0) + beyond_outlet, T_sat))
+
+    @property
+    def h_in(self) -> Floats:
+        supplied = self.fluid.liquid_enthalpy(self.controls.T_in, self.controls.P_out + self.scenario.dP)
+        return supplied + self.controls.preheat / self.mass_flow
+
+    def steady(self, power: Floats) -> tuple[dict[str, Floats], Floats]:
+        """Wetted-wall temperatures and the heat loss, which depend on each other. `power` is in order of time."""
+        conductance, T_ambient = self.scenario.loss_conductance, self.scenario.T_ambient
+        if self.is_empty:
+            return dict.fromkeys(self.rig.wall, T_ambient + power / conductance), power
+        loss = np.zeros(len(power))
+        for _ in range(_LOSS_ITERATIONS if conductance else 1):
+            walls = {name: self._wall(np.maximum(power - loss, 0), name) for name in self.rig.wall}
+            loss = conductance * (np.mean([*walls.values()], axis=0) - T_ambient)
+        return walls, loss
+
+    def _wall(self, heat: Floats, name: str) -> Floats:
+        along = (self.rig.wall[name].z or 0.0) / self.rig.geometry.heated_length
+        liquid = self.bulk(heat, along) + heat / self.base_area * self.wall_share / self.h_liquid
+        T_sat = self.fluid.saturation(self.controls.P_out + (1 - along) * self.pressure_drop(heat)).T_sat
+        superheat = self.scenario.superheat * (heat / self.highest_power) ** _NUCLEATE_EXPONENT
+        has_boiled = np.logical_or.accumulate(liquid > T_sat + self.scenario.incipience)
+        return np.where(has_boiled, np.minimum(liquid, T_sat + superheat), liquid)
+
+    def conduction(self, heat: Floats, name: str) -> Floats:
+        """How much warmer the thermocouple is than the wetted wall."""
+        geometry = self.rig.geometry
+        if isinstance(geometry, HeatSink):
+            return np.asarray(heat / self.base_area * (self.rig.wall[name].depth or 0.0) / geometry.conductivity)
+        if isinstance(geometry, Tube):
+            ratio = (geometry.outer_diameter / geometry.inner_diameter) ** 2
+            shape = ratio * math.log(ratio) / (ratio - 1) - 1
+            return heat * shape / (4 * math.pi * geometry.conductivity * geometry.heated_length)
+        return np.zeros(len(heat))
+
+    def table(self) -> pd.DataFrame:
+        """A row for each power of the controls."""
+        power = self.controls.power
+        walls, loss = self.steady(power)
+        q_eff = (power - loss) / self.base_area
+        columns = {"power": power, "loss": loss, "q_eff": q_eff, "q_p": q_eff * self.wall_share}
+        columns |= {"G": self.controls.G, "T_in": self.inlet(power), "P_out": self.controls.P_out}
+        if not self.is_empty:
+            columns["x_out"] = (self.h_in + (power - loss) / self.mass_flow - self.outlet.h_f) / self.outlet.h_fg
+        columns |= {f"T_w_{name}": wall for name, wall in walls.items()}
+        return pd.DataFrame({name: np.broadcast_to(values, power.shape) for name, values in columns.items()})
