@@ -63,7 +63,7 @@ class Model:
     @property
     def h_in(self) -> Floats:
         supplied = self.fluid.liquid_enthalpy(self.controls.T_in, self.controls.P_out + self.scenario.dP)
-        return supplied + self.controls.preheat / self.mass_flow
+        return np.asarray(supplied + self.controls.preheat / self.mass_flow)
 
     def steady(self, power: Floats) -> tuple[dict[str, Floats], Floats]:
         """Wetted-wall temperatures and the heat loss, which depend on each other. `power` is in order of time."""
@@ -82,7 +82,7 @@ class Model:
         T_sat = self.fluid.saturation(self.controls.P_out + (1 - along) * self.pressure_drop(heat)).T_sat
         superheat = self.scenario.superheat * (heat / self.highest_power) ** _NUCLEATE_EXPONENT
         has_boiled = np.logical_or.accumulate(liquid > T_sat + self.scenario.incipience)
-        return np.where(has_boiled, np.minimum(liquid, T_sat + superheat), liquid)
+        return np.asarray(np.where(has_boiled, np.minimum(liquid, T_sat + superheat), liquid))
 
     def conduction(self, heat: Floats, name: str) -> Floats:
         """How much warmer the thermocouple is than the wetted wall."""
@@ -92,7 +92,7 @@ class Model:
         if isinstance(geometry, Tube):
             ratio = (geometry.outer_diameter / geometry.inner_diameter) ** 2
             shape = ratio * math.log(ratio) / (ratio - 1) - 1
-            return heat * shape / (4 * math.pi * geometry.conductivity * geometry.heated_length)
+            return np.asarray(heat * shape / (4 * math.pi * geometry.conductivity * geometry.heated_length))
         return np.zeros(len(heat))
 
     def table(self) -> pd.DataFrame:
