@@ -125,9 +125,9 @@ class _Bench:
     def critical_power(self, G):
         return 15 + 0.06 * G if self.is_tube else 400 + 1.5 * G
 
-    def staircase(self, beyond=0, fine=None, top=None):
+    def staircase(self, beyond=0, top=None):
         """Coarse steps, then fine ones up to `top` and `beyond` it."""
-        close = (1 + (fine or self.fine)) ** np.arange(-self.count(2, 4), beyond + 1)
+        close = (1 + self.fine) ** np.arange(-self.count(2, 4), beyond + 1)
         return list((top or self.top) * np.append(np.linspace(0, close[0], self.count(5, 7))[1:-1], close))
 
     def runaway(self, **changes):
@@ -159,8 +159,8 @@ class _Bench:
     def to_crisis(self, powers=None, **changes):
         return self.scenario(powers or self.staircase(beyond=1), **({"excursion": self.runaway()} | changes))
 
-    def to_either_end(self, fine=None, **changes):
-        powers = self.staircase(beyond=self.ends_in_crisis, fine=fine)
+    def to_either_end(self, **changes):
+        powers = self.staircase(beyond=self.ends_in_crisis)
         return (self.to_crisis if self.ends_in_crisis else self.scenario)(powers, **changes)
 
     def case(self, *scenarios, tests=None, **changes):
@@ -389,7 +389,8 @@ def backs_off_to_another_flow(bench):
 @_on_either_rig
 def coarse_bracket_then_fine(bench):
     coarse = bench.to_crisis(list(bench.top * np.linspace(0, bench.uniform(1.06, 1.1), bench.count(7, 8))[1:]))
-    fine = bench.to_crisis(bench.staircase(beyond=1, fine=bench.uniform(0.02, 0.03)))
+    bench.fine = bench.uniform(0.02, 0.03)
+    fine = bench.to_crisis()
     return bench.case(coarse, fine, tests=[replace(_plain_truth(coarse), superseded=True), _plain_truth(fine)])
 
 
@@ -451,7 +452,8 @@ def up_and_down_again(bench):
 
 def _flow_sweep(bench, power, truth):
     flows = list(bench.G * np.linspace(1, 3, bench.count(5, 7))[:: bench.random.choice([1, -1])])
-    return bench.case(bench.scenario([power] * len(flows), G=flows, cooling_time=0.0), tests=[truth])
+    scenario = bench.scenario([power] * len(flows), G=flows, cooling_time=0.0, boiling_noise=0.0)
+    return bench.case(scenario, tests=[truth])
 
 
 @_on_either_rig
@@ -537,9 +539,9 @@ def controllers_kicks(bench):
 
 @_on_either_rig
 def slow_variac_and_wandering_mains(bench):
-    bench.hold = max(bench.hold, 80.0)
+    bench.hold, bench.fine = max(bench.hold, 80.0), bench.uniform(0.035, 0.05)
     bench.rate, bench.knob_time = min(bench.rate, _MOST_READINGS_A_STEP / bench.hold), bench.uniform(5, 12)
-    return bench.case(bench.to_either_end(fine=bench.uniform(0.035, 0.05), mains_wander=bench.uniform(0.002, 0.004)))
+    return bench.case(bench.to_either_end(mains_wander=bench.uniform(0.002, 0.004)))
 
 
 @_on_the_tube
@@ -551,7 +553,8 @@ def joule_drift(bench):
 
 @_on_either_rig
 def smallest_steps(bench):
-    return bench.case(bench.to_either_end(fine=0.015, power_noise=0.001, mains_wander=0.0007))
+    bench.fine = 0.015
+    return bench.case(bench.to_either_end(power_noise=0.001, mains_wander=0.0007))
 
 
 @_on_either_rig
@@ -609,6 +612,17 @@ def bead_lifts_off(bench):
     wall = bench.random.choice(list(case.rig.wall)[: -1 if bench.ends_in_crisis else None])
     lifted = case.log["time"] > scenario.begins[-bench.count(3, 5)] + bench.hold * bench.uniform(0.2, 0.8)
     case.log.loc[lifted, wall] -= bench.uniform(0.3, 0.7) * (case.log[wall] - scenario.T_ambient)
+    return case
+
+
+@_on_the_sink
+def bead_lifts_towards_the_heater(bench):
+    """An upstream reading jumps, faster than the block could, and keeps its offset until a plain crisis."""
+    bench.rate = max(bench.rate, 4 / bench.lag)
+    scenario = bench.to_crisis()
+    case = bench.case(scenario)
+    lifted = case.log["time"] > scenario.begins[-bench.count(4, 6)] + bench.hold * bench.uniform(0.3, 0.8)
+    case.log.loc[lifted, bench.random.choice(list(case.rig.wall)[:2])] += bench.uniform(10, 25)
     return case
 
 

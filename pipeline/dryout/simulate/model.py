@@ -1,6 +1,7 @@
 """Steady states of a wet wall. They share no equation with the reduction, so that each can test the other."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -34,9 +35,12 @@ class Model:
         prandtl = self.outlet.mu_f * self.outlet.cp_f / self.outlet.k_f
         nusselt = np.maximum(_LAMINAR_NUSSELT, 0.023 * reynolds**0.8 * prandtl**0.4)
         self.h_liquid = nusselt * self.outlet.k_f / diameter
-        # A liquid's enthalpy hardly depends on the pressure, so one curve serves the whole test.
-        self.temperatures = np.linspace(controls.T_in.min(), self.outlet.T_sat.max() - 1e-6, 30)
-        self.enthalpies = fluid.liquid_enthalpy(self.temperatures, controls.P_out.max())
+
+    @cached_property
+    def _liquid(self) -> tuple[Floats, Floats]:
+        """Temperatures and their enthalpies. These hardly depend on the pressure, so one curve serves the test."""
+        temperatures = np.linspace(self.controls.T_in.min(), self.outlet.T_sat.max() - 1e-6, 30)
+        return temperatures, self.fluid.liquid_enthalpy(temperatures, self.controls.P_out.max())
 
     def pressure_drop(self, power: Floats) -> Floats:
         flow = self.controls.G / (np.max(self.scenario.G) or math.inf)
@@ -48,9 +52,10 @@ class Model:
         """The fluid's temperature at a share `along` of the heated length. It stops at the outlet's saturation."""
         if self.is_empty:
             return np.full(len(heat), self.scenario.T_ambient)
-        supplied = np.interp(self.controls.T_in, self.temperatures, self.enthalpies)
+        temperatures, enthalpies = self._liquid
+        supplied = np.interp(self.controls.T_in, temperatures, enthalpies)
         enthalpy = supplied + (self.controls.preheat + along * heat) / self.mass_flow
-        return np.asarray(np.minimum(np.interp(enthalpy, self.enthalpies, self.temperatures), self.outlet.T_sat))
+        return np.asarray(np.minimum(np.interp(enthalpy, enthalpies, temperatures), self.outlet.T_sat))
 
     def inlet(self, power: Floats) -> Floats:
         """The temperature after the preheater. A two-phase inlet is saturated at its own, higher pressure."""
