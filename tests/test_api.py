@@ -50,4 +50,5 @@ def test_reduce_run_gives_tables_and_writes_nothing(tmp_path):
     before = contents(make_lab(tmp_path, a=1.0))
     result = dryout.reduce_run(tmp_path / "sink" / "a.csv")
     assert (len(result.steps), result.chf["q_eff"][0]) == (10, pytest.approx(CHF, rel=0.003))
+    assert result.tests[["test", "status", "superseded"]].values.tolist() == [[1, "reached", False]]
     assert contents(tmp_path) == before

@@ -1,7 +1,7 @@
 """dryout from Python. Everything here is also an attribute of the `dryout` package."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias, TypeVar, cast
 
@@ -18,6 +18,7 @@ from dryout.fluids import Fluid, get_fluid
 from dryout.ingest import Samples, read_run
 from dryout.reduce import fit_heat_loss
 from dryout.rig import Rig, load_rig
+from dryout.store.numbering import pin_decisions
 from dryout.store.runs import RIG_FILE, Run, absolute, run_at
 from dryout.units import Quantity, quantity
 
@@ -57,6 +58,8 @@ class ReducedRun:
     budget: pd.DataFrame
     findings: pd.DataFrame
     """What the checks found: `flag`, `severity` and `message`."""
+    tests: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """A row for each test of the run, with the columns of `chf` and `superseded`."""
 
 
 def reduce_run(
@@ -81,9 +84,8 @@ def reduce_run(
     except DataError as error:
         raise DataError(f"{found.path}: {error}") from error
     findings = [(finding.flag.name, finding.flag.severity, finding.message) for finding in result.findings]
-    return ReducedRun(
-        result.steps, result.chf, result.budget, pd.DataFrame(findings, columns=["flag", "severity", "message"])
-    )
+    checks = pd.DataFrame(findings, columns=["flag", "severity", "message"])
+    return ReducedRun(result.steps, result.chf, result.budget, checks, result.tests)
 
 
 def _run_at(path: Path | str, rig_file: Path) -> Run:
@@ -95,7 +97,11 @@ def _run_at(path: Path | str, rig_file: Path) -> Run:
 def _read(run: Run) -> tuple[Samples, Rig, Fluid]:
     rig, folder = load_rig(run.rig_file, run.run_file), run.rig_file.parent
     fluid = get_fluid(rig.fluid, folder)
-    return read_run(list(run.logs), rig, folder), rig, fluid
+    samples = read_run(list(run.logs), rig, folder)
+    try:
+        return samples, pin_decisions(rig, samples).rig, fluid
+    except DataError as error:
+        raise DataError(f"{run.path}: {error}") from error
 
 
 def _points(points: PointsLike) -> Points:

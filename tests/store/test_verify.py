@@ -6,8 +6,9 @@ import pytest
 
 import dryout
 from dryout.simulate.example import TABLE_4
-from dryout.store.manifest import result_hash
-from tests.labs import contents, edit, swept
+from dryout.tables import to_csv
+from tests.labs import contents, edit, swept, table
+from tests.store.earlier import rehash
 
 
 def change_one_digit(path):
@@ -21,10 +22,10 @@ def test_the_manifest_has_every_hash_and_the_settings_with_their_defaults(raw, o
     manifest = json.loads((out / "sink" / "a" / "manifest.json").read_bytes())
     for key, folder, names in (
         ("inputs", raw / "sink", ["a.csv", "rig.toml"]),
-        ("outputs", out / "sink" / "a", ["steps.csv", "chf.csv", "budget.csv"]),
+        ("outputs", out / "sink" / "a", ["steps.csv", "chf.csv", "tests.csv", "budget.csv"]),
     ):
         assert manifest[key] == {name: hashlib.sha256((folder / name).read_bytes()).hexdigest() for name in names}
-    assert (manifest["format"], manifest["settings"]["chf"]["rise"]) == (1, "5 K")
+    assert (manifest["format"], manifest["settings"]["chf"]["rise"]) == (2, "5 K")
     assert manifest["software"].keys() >= {"dryout", "CoolProp", "numpy", "pint"}
     assert not any(str(raw.parent).encode() in content for content in contents(out).values())
 
@@ -44,6 +45,7 @@ def test_a_moved_lab_verifies_and_is_left_as_it_was(cli, raw, out, tmp_path):
         "raw/sink/rig.toml",
         "out/sink/b/steps.csv",
         "out/sink/b/chf.csv",
+        "out/sink/b/tests.csv",
         "out/chf_points.csv",
         "out/chf_points.parquet",
         "out/benchmark/scores.csv",
@@ -62,21 +64,25 @@ def test_a_changed_setting_is_named(cli, raw, out):
 
 def test_a_table_that_was_changed_along_with_its_hashes_is_found_by_recomputing(cli, raw, out):
     folder = out / "sink" / "a"
-    edit(folder / "chf.csv", ",9,18", ",9,19")
-    manifest = json.loads((folder / "manifest.json").read_bytes())
-    manifest["outputs"]["chf.csv"] = hashlib.sha256((folder / "chf.csv").read_bytes()).hexdigest()
-    manifest["result_hash"] = result_hash(manifest["outputs"])
-    manifest["software"]["CoolProp"] = "6.6.0"
-    (folder / "manifest.json").write_text(json.dumps(manifest))
+    for name in ("chf.csv", "tests.csv"):
+        (folder / name).write_bytes(to_csv(table(folder / name).assign(q_eff=1.9e6)))
+    rehash(folder, CoolProp="6.6.0")
     said = cli("verify", out, "--raw", raw, status=1).out
     assert "chf.csv does not match the recomputed table: row 1, q_eff is 19" in said
+    assert "tests.csv does not match the recomputed table: row 1, q_eff is 19" in said
     assert "chf_points.csv does not match" in said
     assert "software CoolProp changed from 6.6.0" in said
 
 
 def test_results_of_reduce_verify_too(cli, raw, tmp_path):
     cli("reduce", raw / "sink" / "a.csv", "--rig", raw / "sink" / "rig.toml", "--out", tmp_path / "out", "--no-report")
-    assert sorted(contents(tmp_path / "out")) == ["a/budget.csv", "a/chf.csv", "a/manifest.json", "a/steps.csv"]
+    assert sorted(contents(tmp_path / "out" / "a")) == [
+        "budget.csv",
+        "chf.csv",
+        "manifest.json",
+        "steps.csv",
+        "tests.csv",
+    ]
     assert "1 of 1" in cli("verify", tmp_path / "out", "--raw", raw / "sink").out
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from dryout.cli.console import print_table, warn
 from dryout.store.batch import RunStatus
+from dryout.store.manifest import listed_status
 from dryout.store.runs import absolute
 from dryout.store.sweep import Request, Summary
 
@@ -104,7 +105,7 @@ def show_summary(summary: Summary, runs: Sequence[RunStatus], *, debug: bool) ->
     for fault in summary.faults:
         warn(f"{fault.message}\n{fault.traceback}" if debug else fault.message)
     if runs:
-        print_table(("Run", "Status", "q_eff", "To note"), map(_row, runs), "<<<<")
+        print_table(("Run", "Status", "q_eff", "To note"), (row for run in runs for row in _rows(run)), "<<<<")
     counts = Counter(_progress_of(run) for run in summary.runs)
     tally = ", ".join(f"{count} {state}" for state, count in counts.items()) or "none"
     print(f"{'' if summary.changed else 'Nothing to do. '}Runs: {tally}.", flush=True)
@@ -116,8 +117,14 @@ def _progress_of(run: RunStatus) -> str:
     return f"with {run.state}" if run.state == "raw files gone" else run.state
 
 
-def _row(run: RunStatus) -> tuple[str, str, str, str]:
+def _rows(run: RunStatus) -> Iterator[tuple[str, str, str, str]]:
+    """One for the run, and under it one for each test if it has several."""
     if run.state != "current" or run.summary is None:
-        return run.label, run.state, "", "its earlier result is kept" if run.summary else ""
-    notes = ["synthetic"] * run.summary["synthetic"] + run.summary["warnings"]
-    return run.label, run.summary["status"], run.summary["shown"], ", ".join(notes)
+        yield run.label, run.state, "", "its earlier result is kept" if run.summary else ""
+        return
+    summary, tests = run.summary, run.summary["tests"]
+    notes = ["synthetic"] * summary["synthetic"] + summary["warnings"]
+    yield run.label, listed_status(summary), summary["shown"], ", ".join(notes)
+    for test in tests if len(tests) > 1 else ():
+        own = ["superseded"] * test["superseded"] + [name for name in test["warnings"] if name not in notes]
+        yield f"  test {test['test']}", listed_status(test), test["shown"], ", ".join(own)

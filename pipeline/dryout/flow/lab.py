@@ -22,6 +22,7 @@ from dryout.flow.server import prefect_server
 from dryout.flow.workers import Workers, died
 from dryout.store.faults import Fault
 from dryout.store.jobs import Job, Outcome
+from dryout.store.manifest import listed_status
 from dryout.store.sweep import Listing, Request, Summary, sweep
 
 T = TypeVar("T")
@@ -170,7 +171,8 @@ def _artifact(job: Job, outcome: Outcome, future: Any, context: FlowRunContext) 
     row = {"run": job.label}
     if outcome.manifest:
         summary = outcome.manifest.summary
-        row |= {"status": summary["status"], "q_eff": summary["shown"], "to note": ", ".join(summary["warnings"])}
+        row |= {"status": listed_status(summary), "q_eff": summary["shown"], "tests": str(len(summary["tests"]))}
+        row |= {"to note": ", ".join(summary["warnings"])}
         row |= {"data": "synthetic" if summary["synthetic"] else "measured", "result": outcome.manifest.result_hash}
     elif outcome.fault:
         row |= {"status": "failed", "error": outcome.fault.message}

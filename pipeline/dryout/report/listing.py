@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from dryout.analysis.catalogue import to_note
 from dryout.flags import Flag
 from dryout.report.numbers import Display
-from dryout.report.views import CampaignEntry, RunEntry
+from dryout.report.views import CampaignEntry, RunEntry, Signed
 from dryout.rig.decisions import SignOff
 from dryout.rig.settings import DisplayUnits
 
 STATUS_WORDS = {"reached": "CHF reached", "not_reached": "CHF not reached", "inconclusive": "Inconclusive"}
+_NO_CHF_TEST = {"adiabatic": "Adiabatic test", "dry": "Dry test"}
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,9 @@ class Listing:
 
     @staticmethod
     def status(run: RunEntry) -> str:
-        return STATUS_WORDS[run.chf["status"]] if run.state == "current" and run.chf else run.state.capitalize()
+        if run.state != "current" or not run.chf:
+            return run.state.capitalize()
+        return _NO_CHF_TEST.get(run.chf.get("kind", "")) or STATUS_WORDS[run.chf["status"]]
 
     @staticmethod
     def warnings(run: RunEntry) -> list[Flag]:
@@ -42,9 +45,11 @@ class Listing:
     def signature(run: RunEntry) -> str:
         if run.sign_off is None:
             return ""
-        return f"signed off by {run.sign_off.by}" if holds(run.sign_off, run.result_hash) else "stale sign-off"
+        if not holds(run.sign_off, run.result_hash, run.signed):
+            return "stale sign-off"
+        return f"signed off {'in part ' if run.signed and run.signed.further_tests else ''}by {run.sign_off.by}"
 
 
-def holds(sign_off: SignOff, result_hash: str) -> bool:
-    """Whether a sign-off was given for this very result."""
-    return result_hash.startswith(sign_off.result)
+def holds(sign_off: SignOff, result_hash: str, signed: Signed | None) -> bool:
+    """Whether a sign-off was given for this very result, or for an earlier one that says the same."""
+    return result_hash.startswith(sign_off.result) or (signed is not None and not signed.obstacles)

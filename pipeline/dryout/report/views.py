@@ -27,6 +27,23 @@ class Revision:
 
 
 @dataclass(frozen=True)
+class Signed:
+    """The earlier result that a run's sign-off names, set against the present one."""
+
+    result_hash: str
+    folder: str
+    """Where it is kept, relative to the run's folder."""
+    upgraded: bool
+    """Other software made it."""
+    former_name: str
+    """Empty unless the run or its campaign has been renamed."""
+    obstacles: Sequence[str]
+    """In words, why the sign-off does not hold for the present result. Empty if it does."""
+    further_tests: Sequence[int]
+    """The tests that the signed result did not have, and that the sign-off therefore does not cover."""
+
+
+@dataclass(frozen=True)
 class Audit:
     """Where a run's result came from."""
 
@@ -39,6 +56,9 @@ class Audit:
     """Oldest first."""
     campaign: str | None = None
     """None for a run that was reduced on its own, which has no pages to link to."""
+    signed: Signed | None = None
+    renumbered: Sequence[str] = ()
+    """A sentence for each decision whose step now has another number."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +72,9 @@ class RunEntry:
     result_hash: str = ""
     sign_off: SignOff | None = None
     has_report: bool = False
+    tests: Sequence[Mapping[str, Any]] = ()
+    """The stored rows of `tests.csv`."""
+    signed: Signed | None = None
 
 
 @dataclass(frozen=True)

@@ -141,8 +141,9 @@ class Batch:
     def _is_due(self, job: Job) -> bool:
         """False for a run that would only fail as before, or that is still being written."""
         known = self.ledger.get("fault", job.path)
-        # A fault that arose with a report may lie in the report alone.
-        if known and known["report"] <= job.report and self._holds(job, known["key"], known["inputs"]):
+        # A fault that arose with a report may lie in the report alone, and a stored result may settle a decision.
+        alike = known and known["report"] <= job.report and known.get("beside") == self._stored_hash(job)
+        if alike and self._holds(job, known["key"], known["inputs"]):
             self._settle(job, "failed", stored_manifest(self.out / job.label), Fault(**known["fault"]))
         elif not self._is_quiet(job):
             self._settle(job, "waiting", stored_manifest(self.out / job.label))
@@ -175,7 +176,12 @@ class Batch:
         elif fault:
             self._settle(job, "failed", stored_manifest(self.out / job.label), fault)
             if not fault.passing:
-                self.ledger.put("fault", job.path, basis | {"report": job.report, "fault": asdict(fault)})
+                circumstances = {"report": job.report, "beside": self._stored_hash(job)}
+                self.ledger.put("fault", job.path, basis | circumstances | {"fault": asdict(fault)})
+
+    def _stored_hash(self, job: Job) -> str | None:
+        manifest = stored_manifest(self.out / job.label)
+        return manifest.result_hash if manifest else None
 
     def _store(self, job: Job, manifest: Manifest, files: Mapping[str, bytes]) -> None:
         store_result(self.out, job.label, manifest, files)

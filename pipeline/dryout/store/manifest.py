@@ -9,9 +9,12 @@ from typing import Any
 from dryout.errors import DataError
 from dryout.store.files import data_digest
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 had no `tests.csv`, and no `pins`, `signed`, `summary.kind` or `summary.tests`."""
 MANIFEST, REPORT = "manifest.json", "report.html"
-STEPS, CHF, BUDGET = TABLES = ("steps.csv", "chf.csv", "budget.csv")
+STEPS, CHF, TESTS, BUDGET = TABLES = ("steps.csv", "chf.csv", "tests.csv", "budget.csv")
+_TABLES_OF = {1: {STEPS, CHF, BUDGET}, 2: set(TABLES)}
+_SINCE_FORMAT_2 = {"pins": [], "signed": None}
 _SUMMARY = {"status", "q_eff", "shown", "warnings", "synthetic"}
 
 
@@ -29,7 +32,7 @@ class Manifest:
     """The name of the rig file's folder."""
     result_hash: str
     summary: dict[str, Any]
-    """Enough of `chf.csv` to list the run."""
+    """Enough of `chf.csv` and `tests.csv` to list the run."""
     key: str
     inputs: dict[str, str]
     outputs: dict[str, str]
@@ -39,16 +42,21 @@ class Manifest:
     """The columns of a points table that come from the settings."""
     heat_loss_fit: dict[str, Any] | None
     history: list[dict[str, Any]] = field(default_factory=list)
+    pins: list[dict[str, Any]] = field(default_factory=list)
+    """A `Pin` for each decision that names a step by its number."""
+    signed: dict[str, Any] | None = None
+    """A `Signed`, if the sign-off names an earlier result."""
 
 
 def read_manifest(folder: Path) -> Manifest:
     path = folder / MANIFEST
     try:
         stored = json.loads(path.read_bytes())
-        if stored["format"] != FORMAT:
-            raise DataError(f"{path} has format {stored['format']}, and this dryout reads {FORMAT}. Upgrade dryout.")
+        if (number := stored["format"]) not in _TABLES_OF:
+            raise DataError(f"{path} has format {number}, and this dryout reads up to {FORMAT}. Upgrade dryout.")
+        stored = _SINCE_FORMAT_2 | stored if number == 1 else stored
         manifest = Manifest(**{f.name: stored[f.name] for f in fields(Manifest)})
-        if not manifest.summary.keys() >= _SUMMARY or TABLES - manifest.outputs.keys():
+        if not manifest.summary.keys() >= _SUMMARY or _TABLES_OF[number] - manifest.outputs.keys():
             raise ValueError
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise DataError(f"{path} is damaged. Reduce the run again.") from error
@@ -61,6 +69,11 @@ def stored_manifest(folder: Path) -> Manifest | None:
         return read_manifest(folder)
     except (DataError, FileNotFoundError, NotADirectoryError):
         return None
+
+
+def listed_status(summary: Mapping[str, Any]) -> str:
+    """Of a run or of one of its tests. One that is no CHF test goes by its kind, since nothing is wrong with it."""
+    return str(summary["kind"] if summary.get("kind") in ("adiabatic", "dry") else summary["status"])
 
 
 def content_key(run: str, inputs: Mapping[str, str], software: Mapping[str, str], fit: str | None) -> str:
@@ -95,19 +108,19 @@ def file_changes(old: Mapping[str, str], new: Mapping[str, str]) -> Iterator[str
 
 
 def value_changes(kind: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
-    before, after = _flattened(old), _flattened(new)
+    before, after = flattened(old), flattened(new)
     for key in before | after:
         if before.get(key) != after.get(key):
             yield f"{kind} {key} changed from {before.get(key, 'nothing')} to {after.get(key, 'nothing')}"
 
 
-def _flattened(value: Any, key: str = "") -> dict[str, Any]:
+def flattened(value: Any, key: str = "") -> dict[str, Any]:
     """The values that are set, by their dotted keys."""
     if isinstance(value, list):
         value = dict(enumerate(value, 1))
     if not isinstance(value, Mapping):
         return {} if value in (None, "") else {key: value}
-    return {k: v for name, part in value.items() for k, v in _flattened(part, f"{key}.{name}".lstrip(".")).items()}
+    return {k: v for name, part in value.items() for k, v in flattened(part, f"{key}.{name}".lstrip(".")).items()}
 
 
 def _line(fit: Mapping[str, Any] | None) -> str:

@@ -11,15 +11,16 @@ from dryout.analysis import as_point
 from dryout.flags import SEPARATOR
 from dryout.reduce.flags import EXCURSIVE_INSTABILITY
 from dryout.reduce.ledinegg import find_negative_slopes
-from dryout.report.views import RunEntry
+from dryout.report.views import RunEntry, Signed
 from dryout.rig.decisions import SignOff
 from dryout.store.batch import RunStatus
 from dryout.store.lab import POINTS_CSV, POINTS_PARQUET
-from dryout.store.manifest import CHF, REPORT, STEPS, read_manifest
-from dryout.tables import checked, from_csv, to_csv, to_parquet
+from dryout.store.manifest import CHF, REPORT, STEPS, TESTS, read_manifest
+from dryout.store.stored import steps_table, verdict_rows
+from dryout.tables import checked, to_csv, to_parquet
 from dryout_schemas.points import PointsTable
 
-_TEXTS = ("campaign", "run", "source", "fluid")
+_LEADING = {"campaign": "str", "run": "str", "test": "int64", "mode": "str", "source": "str", "fluid": "str"}
 _NUMBERS = ("diameter", "channel_width", "channel_height", "heated_sides", "heated_length", "G", "P_out", "T_in", "q_p")
 
 
@@ -31,18 +32,20 @@ def read_campaign(out: Path, runs: Sequence[RunStatus]) -> tuple[list[RunEntry],
     entries, points = [], []
     for run, (entry, description) in zip(runs, loaded, strict=True):
         if entry.chf and entry.name in unstable:
-            entry = replace(entry, chf=_flagged(entry.chf, EXCURSIVE_INSTABILITY.name))
+            chf, *tests = (_flagged(row, EXCURSIVE_INSTABILITY.name) for row in (entry.chf, *entry.tests))
+            entry = replace(entry, chf=chf, tests=tests)
         entries.append(entry)
-        if entry.state == "current" and entry.chf and (point := as_point(entry.chf, description)):
-            points.append({"campaign": run.campaign, "run": run.name, "source": run.campaign} | point)
+        if entry.state == "current":
+            origin = {"campaign": run.campaign, "run": run.name, "source": run.campaign}
+            points += [origin | point for test in entry.tests if (point := as_point(test, description))]
     return entries, points
 
 
 def points_table(points: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
     """Has the columns of every geometry, whether or not it has such points, or any."""
     frame = pd.DataFrame(list(points))
-    frame = frame.reindex(columns=list(dict.fromkeys([*_TEXTS, *_NUMBERS, *frame.columns])))
-    frame = frame.astype(dict.fromkeys(_TEXTS, "str") | dict.fromkeys(_NUMBERS, "float64"))
+    frame = frame.reindex(columns=list(dict.fromkeys([*_LEADING, *_NUMBERS, *frame.columns])))
+    frame = frame.astype(_LEADING | dict.fromkeys(_NUMBERS, "float64"))
     return checked(PointsTable, frame, POINTS_CSV) if len(frame) else frame
 
 
@@ -56,7 +59,8 @@ def _entry(out: Path, run: RunStatus) -> tuple[RunEntry, dict[str, Any]]:
         return entry, {}
     manifest = read_manifest(folder)
     try:
-        chf = {str(name): value for name, value in from_csv((folder / CHF).read_bytes()).to_dict("records")[0].items()}
+        names = manifest.outputs.keys() & {CHF, TESTS}
+        chf, tests = verdict_rows({name: (folder / name).read_bytes() for name in names})
     except (OSError, ValueError, IndexError):
         if run.state == "current":
             raise
@@ -65,9 +69,11 @@ def _entry(out: Path, run: RunStatus) -> tuple[RunEntry, dict[str, Any]]:
     entry = replace(
         entry,
         chf=chf,
-        steps=from_csv((folder / STEPS).read_bytes()) if run.state == "current" else None,
+        tests=tests,
+        steps=steps_table((folder / STEPS).read_bytes()) if run.state == "current" else None,
         result_hash=manifest.result_hash,
         sign_off=SignOff.model_validate(sign_off) if sign_off else None,
+        signed=Signed(**manifest.signed) if manifest.signed else None,
         has_report=REPORT in manifest.outputs,
     )
     return entry, manifest.point

@@ -72,7 +72,7 @@ def history_for(new: Manifest, folder: Path) -> list[dict[str, Any]]:
     old = stored_manifest(folder)
     if old is None or old.result_hash == new.result_hash:
         return old.history if old else []
-    revision = {"folder": _archive_of(old), "result_hash": old.result_hash, "changes": changes(old, new)}
+    revision = {"folder": archive_of(old), "result_hash": old.result_hash, "changes": changes(old, new)}
     return [*old.history, revision | {name: old.summary[name] for name in ("status", "q_eff")}]
 
 
@@ -118,7 +118,8 @@ def _create(folder: Path, files: Mapping[str, bytes], out: Path) -> None:
         raise OSError(error.errno, error.strerror, str(folder)) from error
 
 
-def _archive_of(old: Manifest) -> str:
+def archive_of(old: Manifest) -> str:
+    """Where a result goes when it is superseded, from its run's folder."""
     return f"{HISTORY}/{len(old.history) + 1:03d}-{result_hash(old.outputs)[:12]}"
 
 
@@ -126,8 +127,8 @@ def _keep_superseded(folder: Path, old: Manifest | None, new: Manifest, out: Pat
     present = {name: (folder / name).read_bytes() for name in (*TABLES, MANIFEST) if (folder / name).is_file()}
     digests = digests_of(present)
     known = [new.outputs, old.outputs] if old else [new.outputs]
-    archives = [_archive_of(old)] if old and old.result_hash != new.result_hash else []
-    if any(all(digests[name] != outputs[name] for outputs in known) for name in TABLES if name in present):
+    archives = [archive_of(old)] if old and old.result_hash != new.result_hash else []
+    if any(all(digests[name] != outputs.get(name) for outputs in known) for name in TABLES if name in present):
         archives.append(f"{HISTORY}/edited-{result_hash(digests)[:12]}")  # someone's work, though not dryout's
     for archive in archives:
         if not (folder / archive).exists():

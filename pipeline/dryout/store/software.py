@@ -2,6 +2,7 @@
 
 import hashlib
 import sys
+from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -29,6 +30,11 @@ def versions() -> dict[str, str]:
     """Read from the packages' metadata, so that none of them is imported."""
     own = {"dryout": dryout.__version__, SOURCE: _source_digest(), "python": "{}.{}".format(*sys.version_info)}
     return own | {name: version(name) for name in _LIBRARIES}
+
+
+def same_dryout(software: Mapping[str, str]) -> bool:
+    """Whether these versions name this very dryout, with whatever libraries."""
+    return all(software.get(name) == versions()[name] for name in ("dryout", SOURCE))
 
 
 def _source_digest() -> str:

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from dryout.errors import DataError, DryoutError, UsageError
+from dryout.store.agreement import GROUND, agreement
 from dryout.store.batch import label_of, status_of
 from dryout.store.comparison import table_difference
 from dryout.store.contents import Contents, stored_contents
@@ -31,11 +32,12 @@ from dryout.store.manifest import (
 )
 from dryout.store.points import points_files, points_table, read_campaign
 from dryout.store.runs import absolute, run_at
-from dryout.store.software import versions
+from dryout.store.software import same_dryout, versions
+from dryout.store.stored import Stored
 from dryout.store.work import fit_of, perform
 from dryout.tables import from_csv
 
-Fitter = Callable[[Path, tuple[str, ...]], dict[str, Any]]
+Fitter = Callable[[Path, Path, tuple[str, ...]], dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ def _check_run(check: Check, folder: Path, raw: Path | None, fitter: Fitter) -> 
         return
     job = Job("reduce", folder.name, stored.campaign, path, rig_file, folder.parent, versions())
     try:
-        fit = fitter(rig_file, tuple(stored.heat_loss_fit["runs"])) if stored.heat_loss_fit else None
+        fit = fitter(rig_file, folder.parent, tuple(stored.heat_loss_fit["runs"])) if stored.heat_loss_fit else None
         outcome = perform(replace(job, fit=fit))
     except DataError as error:
         outcome = Outcome(fault_of(error))
@@ -105,12 +107,18 @@ def _check_run(check: Check, folder: Path, raw: Path | None, fitter: Fitter) -> 
 def _compare(check: Check, folder: Path, stored: Manifest, outcome: Outcome, *, same_inputs: bool) -> None:
     software = list(value_changes("software", stored.software, versions()))
     if outcome.manifest is None:
-        check.differences.extend([f"it cannot be recomputed: {outcome.fault and outcome.fault.message}", *software])
+        intact = "its files are intact, but " if software and not check.differences else ""
+        why = outcome.fault and outcome.fault.message
+        check.differences.extend([f"{intact}it cannot be recomputed: {why}", *software])
+        return
+    settings = list(value_changes("setting", stored.settings, outcome.manifest.settings))
+    if not same_dryout(stored.software):
+        check.differences.extend(() if same_inputs else settings)
+        _compare_verdicts(check, Stored(folder, stored), outcome.files, "; ".join(software))
         return
     tables = []
     for name in (name for name in TABLES if (folder / name).is_file()):
         tables += _table_changes(folder / name, from_csv, outcome.files[name], same_software=not software)
-    settings = list(value_changes("setting", stored.settings, outcome.manifest.settings))
     if tables or not same_inputs:
         fit = fit_changes(stored, outcome.manifest)
         check.differences.extend([*settings, *fit, *tables, *(software if tables else ())])
@@ -120,18 +128,37 @@ def _compare(check: Check, folder: Path, stored: Manifest, outcome: Outcome, *, 
         check.differences.extend([f"{folder / MANIFEST} does not describe this result", *settings])
 
 
+def _compare_verdicts(check: Check, stored: Stored, recomputed: dict[str, bytes], software: str) -> None:
+    """Another dryout finds other windows and steps, so only the verdicts can be held against each other."""
+    tables = stored.intact_tables()
+    if tables is None:  # which the check says already
+        return
+    verdict = agreement(tables, recomputed)
+    changed = f"this version of dryout gives another verdict: {'; '.join(verdict.differences)}"
+    if check.differences:
+        check.differences.extend([changed] if verdict.differences else [])
+    elif verdict.differences:
+        check.differences.append(f"its files are intact, but {changed}")
+        check.notes.append("reducing the run again stores the new result, and keeps this one in history/")
+    else:
+        check.notes.append(f"another version of dryout made it. Its files are intact, and this one gives {GROUND}")
+        if verdict.further_tests:
+            check.notes.append(f"this version finds more in the log: test {', '.join(map(str, verdict.further_tests))}")
+    check.notes.append(software)
+
+
 def _rig_file(raw: Path, stored: Manifest) -> Path:
     """`raw` may be the lab, or the folder of the rig file."""
     beside, below = raw / stored.rig_file, raw / stored.rig_folder / stored.rig_file
     return beside if beside.is_file() and not below.is_file() else below
 
 
-def _refit(rig_file: Path, sources: tuple[str, ...]) -> dict[str, Any]:
+def _refit(rig_file: Path, results: Path, sources: tuple[str, ...]) -> dict[str, Any]:
+    """`results` is the folder of these runs' results, which say what their decisions mean."""
     points = []
     for source in sources:
-        outcome = perform(
-            Job("heat loss", source, None, absolute(rig_file.parent / source), rig_file, Path(), versions())
-        )
+        run = run_at(absolute(rig_file.parent / source), rig_file)
+        outcome = perform(Job("heat loss", run.name, None, run.path, rig_file, results, versions()))
         if outcome.loss_points is None:
             raise DataError(f"its heat-loss fit needs {source}: {outcome.fault and outcome.fault.message}")
         points.append(outcome.loss_points)
@@ -153,7 +180,7 @@ def _broken_hashes(folder: Path, stored: Manifest) -> Iterator[str]:
     for revision in stored.history:
         archive = folder / revision["folder"]
         outputs = read_manifest(archive).outputs
-        yield from _altered("superseded result", archive, {name: outputs[name] for name in TABLES})
+        yield from _altered("superseded result", archive, {name: outputs[name] for name in TABLES if name in outputs})
         if result_hash(outputs) != revision["result_hash"]:
             yield f"{archive / MANIFEST} is not that of the superseded result"
 

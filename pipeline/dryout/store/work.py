@@ -12,15 +12,19 @@ from dryout.fluids import get_fluid
 from dryout.ingest import read_run
 from dryout.reduce import LossFit, LossPoints, fit_heat_loss
 from dryout.report.numbers import Display
-from dryout.rig import load_rig
+from dryout.rig import Rig, load_rig
 from dryout.store.faults import StillChanging, fault_of, patiently
 from dryout.store.files import digests_of, file_digest
 from dryout.store.jobs import Job, Outcome
 from dryout.store.ledger import Stamp
-from dryout.store.manifest import BUDGET, CHF, STEPS, Manifest, content_key, result_hash, value_changes
+from dryout.store.manifest import BUDGET, CHF, STEPS, TESTS, Manifest, content_key, result_hash, value_changes
+from dryout.store.numbering import pin_decisions
+from dryout.store.pins import log_id
 from dryout.store.results import history_for
 from dryout.store.runs import Run, relative, run_at
+from dryout.store.sign_off import find_signed
 from dryout.store.software import SOURCE, versions
+from dryout.store.stored import Shelf
 from dryout.tables import to_csv
 
 
@@ -74,25 +78,40 @@ def _work(job: Job, run: Run) -> Outcome:
     samples = read_run(list(run.logs), rig, folder)
     inputs = _digests(run, samples.digests)
     fit = LossFit(**{f.name: job.fit[f.name] for f in fields(LossFit)}) if job.fit else None
+    shelf, log = Shelf(job.out, job.label), log_id(relative(run.path, folder), inputs, rig.model_dump(mode="json"))
     try:
+        pinned = pin_decisions(rig, samples, shelf, log)
         if job.stage == "heat loss":
-            return Outcome(inputs=inputs, loss_points=asdict(measure_loss(samples, rig, fluid)))
-        result = analyse(run.name, samples, rig, fluid, fit)
+            return Outcome(inputs=inputs, loss_points=asdict(measure_loss(samples, pinned.rig, fluid)))
+        result = analyse(run.name, samples, pinned.rig, fluid, fit)
     except DataError as error:  # these stages know no files
         raise DataError(f"{run.path}: {error}") from error
-    files = {STEPS: to_csv(result.steps), CHF: to_csv(result.chf), BUDGET: to_csv(result.budget)}
-    manifest = _manifest(job, run, result, inputs, digests_of(files))
-    manifest = replace(manifest, history=history_for(manifest, job.out / job.label))
+    frames = {STEPS: result.steps, CHF: result.chf, TESTS: result.tests, BUDGET: result.budget}
+    tables = {name: to_csv(frame) for name, frame in frames.items()}
+    manifest = _manifest(job, run, rig, result, inputs, digests_of(tables))
+    signed, copies = find_signed(shelf, rig, manifest, tables)
+    manifest = replace(
+        manifest,
+        history=history_for(manifest, shelf.folder),
+        pins=[asdict(pin) for pin in pinned.pins],
+        signed=asdict(signed) if signed else None,
+    )
+    files = tables | copies
     if job.report:
         from dryout.report.run import run_files
         from dryout.report.views import Audit, Revision
 
         history = [Revision(**entry) for entry in manifest.history]
-        files |= run_files(result, Audit(manifest.result_hash, inputs, versions(), history, job.campaign), folder)
+        renumbered = pinned.renumbered(result.timeline.steps)
+        audit = Audit(manifest.result_hash, inputs, versions(), history, job.campaign, signed, renumbered)
+        files |= run_files(result, audit, folder)
     return Outcome(inputs=inputs, manifest=replace(manifest, outputs=digests_of(files)), files=files)
 
 
-def _manifest(job: Job, run: Run, result: RunResult, inputs: dict[str, str], tables: dict[str, str]) -> Manifest:
+def _manifest(
+    job: Job, run: Run, rig: Rig, result: RunResult, inputs: dict[str, str], tables: dict[str, str]
+) -> Manifest:
+    """`rig` is as the user wrote it."""
     return Manifest(
         run=run.name,
         campaign=job.campaign,
@@ -105,21 +124,29 @@ def _manifest(job: Job, run: Run, result: RunResult, inputs: dict[str, str], tab
         inputs=inputs,
         outputs=tables,
         software=versions(),
-        settings=result.rig.model_dump(mode="json"),
-        point=point_description(result.rig),
+        settings=rig.model_dump(mode="json"),
+        point=point_description(rig),
         heat_loss_fit=job.fit,
     )
 
 
 def _summary(result: RunResult) -> dict[str, Any]:
     """Enough to list the run without loading pandas or pint."""
-    point = result.point
+    display = Display(result.rig.display)
+    tests = [
+        {name: row[name] for name in ("test", "superseded")} | _verdict(row, display)
+        for row in result.tests.to_dict("records")
+    ]
+    return _verdict(result.point, display) | {"synthetic": result.rig.synthetic, "tests": tests}
+
+
+def _verdict(point: Mapping[Any, Any], display: Display) -> dict[str, Any]:
     q_eff = float(f"{point['q_eff']:.10g}") if math.isfinite(point["q_eff"]) else None
     form = {"reached": "{}", "not_reached": "> {}", "inconclusive": "({})"}[point["status"]]
     return {
         "status": point["status"],
+        "kind": point["kind"],
         "q_eff": q_eff,
-        "shown": form.format(Display(result.rig.display).in_full(point, "q_eff")) if q_eff else "",
+        "shown": form.format(display.in_full(point, "q_eff")) if q_eff else "",
         "warnings": [flag.name for flag in to_note(point["flags"])],
-        "synthetic": result.rig.synthetic,
     }
