@@ -20,8 +20,8 @@ CHF = 184.48e4
 @cache
 def log(scale=1.0, **changes):
     """A run whose CHF is `scale` times `CHF`."""
-    powers = [power * scale for power in water_run().powers]
-    return as_logged(simulated(heat_sink(), water_run(powers=powers, **changes)).log, heat_sink())
+    changes = {"powers": [power * scale for power in water_run().powers]} | changes
+    return as_logged(simulated(heat_sink(), water_run(**changes)).log, heat_sink())
 
 
 def make_lab(raw, campaign="sink", **scales):

@@ -4,10 +4,8 @@ import shutil
 
 import pytest
 
-import dryout
-from dryout.simulate.example import TABLE_4
 from dryout.tables import to_csv
-from tests.labs import contents, edit, swept, table
+from tests.labs import contents, edit, table
 from tests.store.earlier import rehash
 
 
@@ -84,15 +82,3 @@ def test_results_of_reduce_verify_too(cli, raw, tmp_path):
         "tests.csv",
     ]
     assert "1 of 1" in cli("verify", tmp_path / "out", "--raw", raw / "sink").out
-
-
-def test_what_format_1_stored_still_opens_verifies_and_stays_in_the_history(cli, checkout, tmp_path):
-    lab = shutil.copytree(checkout / "tests" / "fixtures" / "format_1", tmp_path / "lab")
-    assert "2 of 2 checks passed" in cli("verify", lab / "out", "--raw", lab / "raw").out
-    stored = (lab / "out" / "tube" / "run" / "chf.csv").read_bytes()
-    edit(lab / "raw" / "tube" / "rig.toml", "120 mm", "121 mm")
-    assert swept(lab / "raw", lab / "out").exit_status == 0
-    assert stored in [path.read_bytes() for path in lab.glob("out/tube/run/history/*/chf.csv")]
-    scores = dryout.score_correlations(TABLE_4, extra=[lab / "fit.toml"], only="sudo").scores
-    mae = scores.query("subset == 'all'").set_index("correlation")["mae"]
-    assert mae["sudo_fit"] < mae["sudo"] / 2

@@ -19,15 +19,14 @@ from dryout.report.views import BenchmarkEntry, CampaignEntry
 def campaign_files(campaign: CampaignEntry, benchmarks: Sequence[BenchmarkEntry]) -> dict[str, bytes]:
     listing = Listing.of(campaign)
     display, gallery = listing.display, Gallery(listing.synthetic)
-    steps = {run.name: run.steps for run in listing.current if run.steps is not None}
-    reached = {run.name: run.chf for run in listing.current if run.chf and run.chf["status"] == "reached"}
-    points = list(reached.values())
+    steps = {name: table for run in listing.current for name, table in run.steps_by_test().items()}
+    points = listing.points
     single_phase = _single_phase(list(steps.values()))
     line = loss_line(single_phase["wall_above_ambient"].to_numpy(), single_phase["loss_measured"].to_numpy())
     walls = campaign.rig.wall if campaign.rig else {}
     outlet = max(reversed(walls), key=lambda name: walls[name].z or 0, default="")
     with styled():
-        chf_steps = {run: row["step"] for run, row in reached.items()}
+        chf_steps = {point["run"]: point["step"] for point in points}
         # A campaign has points of one kind, unless a run's own file says that it alone is synthetic.
         own = [(entry, benchmark) for entry in benchmarks if (benchmark := of_campaign(campaign.name, entry))]
         scores = summarise(*min(own, key=lambda pair: pair[0].synthetic), display, gallery) if own else None

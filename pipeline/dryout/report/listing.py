@@ -1,6 +1,8 @@
 """How runs are listed, on a campaign's page and on the index."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from dryout.analysis.catalogue import to_note
 from dryout.flags import Flag
@@ -27,27 +29,41 @@ class Listing:
         return [run for run in self.campaign.runs if run.state == "current" and run.chf is not None]
 
     @property
+    def points(self) -> list[dict[str, Any]]:
+        """The tests that reached CHF and are not superseded, each with its full name as its `run`."""
+        tests = ({**test, "run": run.name_of(test["test"])} for run in self.current for test in run.tests)
+        return [test for test in tests if test["status"] == "reached" and not test["superseded"]]
+
+    @property
     def synthetic(self) -> bool:
         stated = self.campaign.rig is not None and self.campaign.rig.synthetic
         return stated or any(run.chf["synthetic"] for run in self.campaign.runs if run.chf)
 
     @staticmethod
     def status(run: RunEntry) -> str:
-        if run.state != "current" or not run.chf:
-            return run.state.capitalize()
-        return _NO_CHF_TEST.get(run.chf.get("kind", "")) or STATUS_WORDS[run.chf["status"]]
+        return Listing.verdict(run.chf) if run.state == "current" and run.chf else run.state.capitalize()
 
     @staticmethod
-    def warnings(run: RunEntry) -> list[Flag]:
-        return to_note(run.chf["flags"]) if run.chf else []
+    def verdict(test: Mapping[str, Any]) -> str:
+        return _NO_CHF_TEST.get(test["kind"]) or STATUS_WORDS[test["status"]]
 
     @staticmethod
-    def signature(run: RunEntry) -> str:
+    def seeks_chf(test: Mapping[str, Any]) -> bool:
+        return test["kind"] not in _NO_CHF_TEST
+
+    @staticmethod
+    def warnings(test: Mapping[str, Any]) -> list[Flag]:
+        return to_note(test["flags"])
+
+    @staticmethod
+    def signature(run: RunEntry, test: int) -> str:
         if run.sign_off is None:
             return ""
         if not holds(run.sign_off, run.result_hash, run.signed):
             return "stale sign-off"
-        return f"signed off {'in part ' if run.signed and run.signed.further_tests else ''}by {run.sign_off.by}"
+        if run.signed and test in run.signed.further_tests:
+            return "not covered by the sign-off"
+        return f"signed off by {run.sign_off.by}"
 
 
 def holds(sign_off: SignOff, result_hash: str, signed: Signed | None) -> bool:

@@ -76,6 +76,16 @@ class RunEntry:
     """The stored rows of `tests.csv`."""
     signed: Signed | None = None
 
+    def name_of(self, test: int) -> str:
+        """What a test is called among those of its campaign."""
+        return f"{self.name}, test {test}" if len(self.tests) > 1 else self.name
+
+    def steps_by_test(self) -> dict[str, pd.DataFrame]:
+        """By `name_of`, so that the curves of different tests are never joined."""
+        if self.steps is None:
+            return {}
+        return {self.name_of(row["test"]): self.steps[self.steps["test"] == row["test"]] for row in self.tests}
+
 
 @dataclass(frozen=True)
 class CampaignEntry:

@@ -13,6 +13,7 @@ FORMAT = 2
 """Format 1 had no `tests.csv`, and no `pins`, `signed`, `summary.kind` or `summary.tests`."""
 MANIFEST, REPORT = "manifest.json", "report.html"
 STEPS, CHF, TESTS, BUDGET = TABLES = ("steps.csv", "chf.csv", "tests.csv", "budget.csv")
+NO_CHF_KINDS = ("adiabatic", "dry")
 _TABLES_OF = {1: {STEPS, CHF, BUDGET}, 2: set(TABLES)}
 _SINCE_FORMAT_2 = {"pins": [], "signed": None}
 _SUMMARY = {"status", "q_eff", "shown", "warnings", "synthetic"}
@@ -73,7 +74,7 @@ def stored_manifest(folder: Path) -> Manifest | None:
 
 def listed_status(summary: Mapping[str, Any]) -> str:
     """Of a run or of one of its tests. One that is no CHF test goes by its kind, since nothing is wrong with it."""
-    return str(summary["kind"] if summary.get("kind") in ("adiabatic", "dry") else summary["status"])
+    return str(summary["kind"] if summary.get("kind") in NO_CHF_KINDS else summary["status"])
 
 
 def content_key(run: str, inputs: Mapping[str, str], software: Mapping[str, str], fit: str | None) -> str:

@@ -27,12 +27,15 @@ _NUMBERS = ("diameter", "channel_width", "channel_height", "heated_sides", "heat
 def read_campaign(out: Path, runs: Sequence[RunStatus]) -> tuple[list[RunEntry], list[dict[str, Any]]]:
     """The runs of one campaign as they are stored, and the points of those that are current."""
     loaded = [_entry(out, run) for run in runs]
-    steps = {entry.name: entry.steps for entry, _ in loaded if entry.steps is not None}
+    steps = {name: table for entry, _ in loaded for name, table in entry.steps_by_test().items()}
     unstable = {slope.slower for slope in find_negative_slopes(steps) or ()}
     entries, points = [], []
     for run, (entry, description) in zip(runs, loaded, strict=True):
-        if entry.chf and entry.name in unstable:
-            chf, *tests = (_flagged(row, EXCURSIVE_INSTABILITY.name) for row in (entry.chf, *entry.tests))
+        if entry.chf:
+            chf, *tests = (
+                _flagged(row, EXCURSIVE_INSTABILITY.name) if entry.name_of(row["test"]) in unstable else row
+                for row in (entry.chf, *entry.tests)
+            )
             entry = replace(entry, chf=chf, tests=tests)
         entries.append(entry)
         if entry.state == "current":

@@ -17,7 +17,17 @@ from dryout.store.faults import StillChanging, fault_of, patiently
 from dryout.store.files import digests_of, file_digest
 from dryout.store.jobs import Job, Outcome
 from dryout.store.ledger import Stamp
-from dryout.store.manifest import BUDGET, CHF, STEPS, TESTS, Manifest, content_key, result_hash, value_changes
+from dryout.store.manifest import (
+    BUDGET,
+    CHF,
+    NO_CHF_KINDS,
+    STEPS,
+    TESTS,
+    Manifest,
+    content_key,
+    result_hash,
+    value_changes,
+)
 from dryout.store.numbering import pin_decisions
 from dryout.store.pins import log_id
 from dryout.store.results import history_for
@@ -141,7 +151,8 @@ def _summary(result: RunResult) -> dict[str, Any]:
 
 
 def _verdict(point: Mapping[Any, Any], display: Display) -> dict[str, Any]:
-    q_eff = float(f"{point['q_eff']:.10g}") if math.isfinite(point["q_eff"]) else None
+    known = math.isfinite(point["q_eff"]) and point["kind"] not in NO_CHF_KINDS
+    q_eff = float(f"{point['q_eff']:.10g}") if known else None
     form = {"reached": "{}", "not_reached": "> {}", "inconclusive": "({})"}[point["status"]]
     return {
         "status": point["status"],
