@@ -143,3 +143,15 @@ def test_a_run_that_needed_a_time_is_tried_again_once_its_result_is_restored(raw
     assert states(swept(raw, tmp_path / "out")) == {"a": "failed"}
     shutil.copytree(tmp_path / "backup" / "sink", tmp_path / "out" / "sink")
     assert excluded(raw, tmp_path / "out") == [7]
+
+
+@pytest.mark.xfail(strict=True, reason="`analyse` turns a time into a number before it bins the ramp anew")
+def test_a_number_on_a_ramp_keeps_its_bin(raw, tmp_path):
+    folder = tmp_path / "out" / "sink" / "a"
+    (raw / "sink" / "a.csv").write_bytes(log(ramp=True, powers=(700.0, 826.0), durations=(1300.0, 200.0)))
+    swept(raw, tmp_path / "out")
+    steps = table(folder / "steps.csv").set_index("step")
+    chosen = steps.index[-2]
+    decide(raw, decision("set_chf_step", int(chosen)))
+    assert not swept(raw, tmp_path / "out").faults
+    assert table(folder / "chf.csv")["t_start"][0] == steps["t_start"][chosen]

@@ -15,7 +15,7 @@ MANIFEST, REPORT = "manifest.json", "report.html"
 STEPS, CHF, TESTS, BUDGET = TABLES = ("steps.csv", "chf.csv", "tests.csv", "budget.csv")
 NO_CHF_KINDS = ("adiabatic", "dry")
 _TABLES_OF = {1: {STEPS, CHF, BUDGET}, 2: set(TABLES)}
-_SINCE_FORMAT_2 = {"pins": [], "signed": None}
+_SINCE_FORMAT_2: dict[str, Any] = {"pins": [], "signed": None}
 _SUMMARY = {"status", "q_eff", "shown", "warnings", "synthetic"}
 
 

@@ -166,8 +166,8 @@ def _stretch(pin: Pin) -> str:
 def _needs_a_time(decision: StepDecision, why: str, candidates: Sequence[Step]) -> DataError:
     offers = {f'at = "{_round_time(step)} s" for the one at {step.power:.4g} W': None for step in candidates}
     return DataError(
-        f"decision: {decision.action} names step {decision.step}, but {why}. In place of step = {decision.step}, "
-        f"give a time within the step that you mean, like {' or '.join(offers or [_ANY_TIME])}."
+        f"decision: {wording(decision)['action']} names step {decision.step}, but {why}. In place of "
+        f"step = {decision.step}, give a time within the step that you mean, like {' or '.join(offers or [_ANY_TIME])}."
     )
 
 

@@ -67,7 +67,7 @@ class Pinboard:
             return standing
         present = [wording(other) for other in self.decisions]
         withdrawn = [pin for pin in applied if pin.decision not in present and pin.decision["step"] == decision.step]
-        if reworded := [pin for pin in withdrawn if pin.decision["action"] == decision.action]:
+        if reworded := [pin for pin in withdrawn if pin.decision["action"] == words["action"]]:
             return reworded
         # It is new, and was read off the latest result, unless it was changed from another or is being put back.
         shown = [pin for result in self._latest for pin in self._read_off(result, words)]

@@ -16,7 +16,7 @@ Row = dict[str, Any]
 
 # Format 1 took every run for one test, and did not say of what kind.
 _ONE_TEST = {"test": 1, "kind": "", "approach": "", "mode": ""}
-_ONE_TEST_STEP = {"test": 1, "changed": ""}
+_ONE_TEST_STEP: Row = {"test": 1, "changed": ""}
 
 
 @dataclass(frozen=True)
