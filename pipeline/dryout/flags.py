@@ -30,6 +30,8 @@ class Finding:
     """When it occurred, as (first, last) in s from the start of the run."""
     steps: tuple[int, ...] = ()
     """The steps that it concerns. With neither spans nor steps, it concerns the whole run."""
+    test: int | None = None
+    """If it concerns the whole of one test, and not of the run."""
 
 
 def join_flags(flags: Iterable[Flag]) -> str:

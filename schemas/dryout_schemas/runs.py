@@ -7,6 +7,9 @@ import pandera.pandas as pa
 from dryout_schemas.validation import finite
 
 STATUSES = ("reached", "not_reached", "inconclusive")
+KINDS = ("boiling", "single_phase", "adiabatic", "dry")
+APPROACHES = ("power", "flow", "inlet", "pressure")
+MODES = ("runaway", "gradual", "intermittent")
 
 
 def _constant(ratio: pd.Series) -> pd.Series:
@@ -20,8 +23,8 @@ class _Reduced(pa.DataFrameModel):
     T_in: float = finite(gt=0, nullable=True)
     P_in: float = finite(nullable=True)
     P_out: float = finite(gt=0, nullable=True)
-    q_eff: float = finite(gt=0, nullable=True)
-    q_p: float = finite(gt=0, nullable=True)
+    q_eff: float = finite(ge=0, nullable=True)
+    q_p: float = finite(ge=0, nullable=True)
     x_out: float = finite(nullable=True)
     flags: str
 
@@ -47,7 +50,7 @@ class Steps(_Reduced):
     t_end: float = finite()
     steady: bool
     excluded: bool
-    power: float = finite(gt=0)
+    power: float = finite(ge=0, nullable=True)
     heat_loss: float = finite(nullable=True)
     mass_flow: float = finite(nullable=True)
     T_out: float = finite(gt=0, nullable=True)
@@ -95,6 +98,22 @@ class Chf(_Reduced):
     def bracket_is_in_order(cls, table: pd.DataFrame) -> pd.Series:
         upper = table["q_eff_next"]
         return upper.isna() | ((table["status"] == "reached") & (upper >= table["q_eff"]))
+
+
+class Tests(Chf):
+    """A row for each test of a run, in time order."""
+
+    test: int = pa.Field(ge=1, unique=True)
+    kind: str = pa.Field(isin=KINDS)
+    approach: str = pa.Field(isin=APPROACHES)
+    mode: str = pa.Field(isin=(*MODES, ""), nullable=True)
+    superseded: bool
+
+    @pa.dataframe_check(error="only a boiling test reaches CHF, and only such a point is superseded")
+    @classmethod
+    def points_are_from_boiling(cls, table: pd.DataFrame) -> pd.Series:
+        reached = table["status"] == "reached"
+        return (reached & (table["kind"] == "boiling")) | ~(reached | table["superseded"])
 
 
 class Budget(pa.DataFrameModel):

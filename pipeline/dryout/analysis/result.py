@@ -11,6 +11,7 @@ from dryout.ingest import Samples
 from dryout.reduce import InletSubstitute, LossFit, LossPoints
 from dryout.reduce.onset import Onset
 from dryout.rig import Rig
+from dryout.rig.decisions import Decision
 from dryout.steps import Timeline
 
 
@@ -20,19 +21,28 @@ class RunResult:
     rig: Rig
     samples: Samples
     timeline: Timeline
-    verdict: Verdict
+    verdicts: tuple[Verdict, ...]
+    """One for each test."""
     steps: pd.DataFrame
     chf: pd.DataFrame
-    """One row."""
+    """The row of `tests` that stands for the run."""
     tests: pd.DataFrame
     budget: pd.DataFrame
+    """Of the step in `chf`."""
     findings: tuple[Finding, ...]
     onsets: tuple[Onset, ...]
-    backflow: InletSubstitute | None
+    backflows: tuple[InletSubstitute, ...]
     loss_points: LossPoints
     loss_fit: LossFit | None
+    decisions: tuple[Decision, ...] = ()
+    """Those of the run's file, each with the number that its step has here."""
     automatic: "RunResult | None" = None
     """What dryout found by itself, if a person's decisions were applied."""
+
+    @property
+    def verdict(self) -> Verdict:
+        """That of the test in `chf`."""
+        return self.verdicts[int(self.chf["test"].iloc[0]) - 1]
 
     @property
     def point(self) -> dict[str, Any]:

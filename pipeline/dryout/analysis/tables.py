@@ -1,17 +1,19 @@
-"""A run's finished tables: flags on the steps, the verdict's row, and that row as a CHF point."""
+"""A run's finished tables: flags on the steps, a row for each test, and such a row as a CHF point."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from dryout.chf import Verdict
+from dryout.analysis.flags import DECIDED, SEVERAL_TESTS
+from dryout.chf import Verdict, approach_of, superseded
 from dryout.chf.flags import EXCURSION
-from dryout.flags import Finding, join_flags
+from dryout.flags import SEPARATOR, Finding, join_flags
 from dryout.reduce import Reduction
 from dryout.reduce.checks import run_loss
 from dryout.reduce.flags import ONSET_OF_BOILING, UNSTEADY
+from dryout.reduce.onset import Onset
 from dryout.rig import Rig
 from dryout.rig.geometry import Custom, HeatSink
 from dryout.steps import Step, Timeline
@@ -30,6 +32,8 @@ _CHF_LEADING = (
     "P_out",
     "x_out",
 )
+_OF_A_STEP_ONLY = ["test", "changed", "steady", "excluded", "loss_measured", "U_loss_measured"]
+_LEAST_BOILING_SUPERHEAT = 2.0  # K; under it no cavity nucleates, or a thermocouple's error hides it
 _IN_A_POINT = ("G", "P_in", "P_out", "T_in", "x_out", "x_out_cell", "q_eff", "q_p")
 
 
@@ -38,15 +42,17 @@ def concerns(finding: Finding, step: Step) -> bool:
 
 
 def bears_on_verdict(finding: Finding, verdict: Verdict, timeline: Timeline) -> bool:
-    """Whether a finding is about the whole run, or about the step of the verdict or the one that ended it."""
+    """Whether a finding is about the whole run or test, or about the step of the verdict or the one that ended it."""
+    if finding.test not in (None, verdict.test):
+        return False
     if not (finding.steps or finding.spans):
         return True
     if finding.flag in (EXCURSION, UNSTEADY, ONSET_OF_BOILING):
         return False
-    decisive = [timeline.step(number) for number in (verdict.step, verdict.next_step) if number is not None]
-    if finding.steps and finding.flag.severity == "warning" and finding.sensor is not None:
-        return True  # a wall that misbehaved in any step is a reason to look at the run
-    return any(concerns(finding, step) for step in decisive)
+    # A decision, or a wall that misbehaved, in any step of the test is a reason to look at it.
+    if finding.steps and (finding.flag is DECIDED or (finding.flag.severity == "warning" and finding.sensor)):
+        return any(timeline.step(number).test == verdict.test for number in finding.steps)
+    return any(concerns(finding, timeline.step(n)) for n in (verdict.step, verdict.next_step) if n is not None)
 
 
 def flagged_steps(steps: pd.DataFrame, timeline: Timeline, findings: Sequence[Finding]) -> pd.DataFrame:
@@ -54,30 +60,77 @@ def flagged_steps(steps: pd.DataFrame, timeline: Timeline, findings: Sequence[Fi
     return pd.concat([steps, pd.Series(cells, name="flags", dtype="str")], axis=1)
 
 
-def chf_table(
-    name: str, rig: Rig, verdict: Verdict, reduction: Reduction, budget: pd.DataFrame, flags: str
+def tests_table(
+    name: str,
+    rig: Rig,
+    timeline: Timeline,
+    verdicts: Sequence[Verdict],
+    reduction: Reduction,
+    findings: Sequence[Finding],
 ) -> pd.DataFrame:
-    steps = reduction.steps.set_index("step").drop(columns=["steady", "excluded", "loss_measured", "U_loss_measured"])
-    steps = steps.drop(columns=["test", "changed"])
+    rows = []
+    for verdict, steps, is_superseded in zip(verdicts, timeline.tests, superseded(verdicts, timeline), strict=True):
+        table = reduction.steps.iloc[steps[0].number - 1 : steps[-1].number]
+        values = _values(verdict, table, [onset for onset in reduction.onsets if onset.test == verdict.test], rig)
+        row = {"run": name, "status": verdict.status, "reason": verdict.reason, "step": verdict.step}
+        row |= {"test": verdict.test, "kind": _kind(verdict, steps, table), "approach": approach_of(steps, verdict)}
+        row |= {"mode": (verdict.mode or "") if verdict.status == "reached" else ""}
+        row |= {column: values[column] for column in _CHF_LEADING} | values
+        row |= {
+            "limiting_source": limiting_source(budget_of(verdict, reduction, ["q_p"]), "q_p") or "",
+            "synthetic": rig.synthetic,
+            "flags": join_flags(f.flag for f in findings if bears_on_verdict(f, verdict, timeline)),
+            "superseded": is_superseded,
+        }
+        rows.append(row)
+    return pd.DataFrame(rows).astype({"step": "Int64"})
+
+
+def _values(verdict: Verdict, table: pd.DataFrame, onsets: Sequence[Onset], rig: Rig) -> dict[Any, Any]:
+    """Those of the verdict's step, and those that come from all the steps of the test."""
+    steps = table.set_index("step").drop(columns=_OF_A_STEP_ONLY)
     values: dict[Any, Any] = steps.reindex([verdict.step or 0]).fillna({"regime": ""}).to_dict("records")[0]
     values["q_eff_next"] = np.nan
     if verdict.status == "reached" and verdict.next_step is not None:
         # Noise in a last step of a few readings must not put the upper bound under the lower one.
         values["q_eff_next"] = np.maximum(steps["q_eff"][verdict.next_step], values["q_eff"])
-    values["loss_fraction"], values["U_loss_fraction"] = run_loss(reduction.steps)
-    for onset in reduction.onsets:
-        values[f"q_onb_measured_{onset.thermocouple}"] = onset.measured
-        values[f"q_onb_predicted_{onset.thermocouple}"] = onset.predicted
-    row = {"run": name, "status": verdict.status, "reason": verdict.reason, "step": verdict.step}
-    reached = verdict.status == "reached"
-    row |= {"test": 1, "kind": "boiling", "approach": "power", "mode": "runaway" if reached else ""}
-    row |= {column: values[column] for column in _CHF_LEADING} | values
-    row |= {
-        "limiting_source": limiting_source(budget, "q_p") or "",
-        "synthetic": rig.synthetic,
-        "flags": flags,
-    }
-    return pd.DataFrame([row]).astype({"step": "Int64"})
+    values["loss_fraction"], values["U_loss_fraction"] = run_loss(table)
+    for name in rig.wall:
+        onset = next((onset for onset in onsets if onset.thermocouple == name), None)
+        values[f"q_onb_measured_{name}"] = onset.measured if onset else np.nan
+        values[f"q_onb_predicted_{name}"] = onset.predicted if onset else np.nan
+    return values
+
+
+def _kind(verdict: Verdict, steps: Sequence[Step], table: pd.DataFrame) -> str:
+    if verdict.status != "reached" and steps[0].is_dry:
+        return "dry"
+    if not any(step.power for step in steps):
+        return "adiabatic"
+    superheat = table.filter(regex="^T_w_").max(axis=1) - table["T_sat"]
+    is_liquid = (table["x_out"] < 0) & (superheat < _LEAST_BOILING_SUPERHEAT)
+    return (
+        "single_phase" if verdict.next_step is None and verdict.status != "reached" and is_liquid.all() else "boiling"
+    )
+
+
+def headline(tests: pd.DataFrame, excluded: Collection[int]) -> pd.DataFrame:
+    """The first test that gives a point; else the first inconclusive CHF test; else the highest lower bound."""
+    status, heats_a_flow = tests["status"], tests["kind"].isin(["boiling", "single_phase"])
+    choices = (
+        tests[(status == "reached") & ~tests["superseded"]],
+        tests[(status == "inconclusive") & heats_a_flow & ~tests["test"].isin(excluded)],
+        tests[status == "not_reached"].sort_values("q_eff", ascending=False, kind="stable"),
+        tests,
+    )
+    row = next(choice for choice in choices if len(choice)).head(1).drop(columns="superseded").reset_index(drop=True)
+    if len(tests) > 1:
+        row["flags"] = SEPARATOR.join(sorted({SEVERAL_TESTS.name, *row["flags"][0].split(SEPARATOR)} - {""}))
+    return row
+
+
+def budget_of(verdict: Verdict, reduction: Reduction, quantities: Sequence[str]) -> pd.DataFrame:
+    return reduction.propagation.budget(list(quantities) if verdict.step else [], (verdict.step or 1) - 1)
 
 
 def limiting_source(budget: pd.DataFrame, quantity: str) -> str | None:

@@ -21,12 +21,17 @@ def find_backflow(
     """An inlet that reads high in the last steps, and does so in a way that no warming bath would."""
     if verdict.step is None or inlet.held:
         return None
-    steps = [s for s in timeline.steps[: verdict.step] if s.number not in excluded and _window(inlet, s)]
+    test = [step for step in timeline.steps[: verdict.step] if step.test == verdict.test]
+    # An inlet that was stepped at constant power was set.
+    if any(step.changed[:1] == ("inlet",) for step in test[-2:]):
+        return None
+    steps = [step for step in test if step.number not in excluded and _window(inlet, step)]
     readings = np.array([_window(inlet, step).mean() for step in steps])
     first = _first_warm(readings, len(steps) // 2 if steps and steps[-1].on_ramp else _MOST_STEPS)
     if first is None:
         return None
-    last = timeline.step(verdict.next_step or verdict.step)
+    last = timeline.step_at(verdict.rise.peak_time) if verdict.rise else timeline.step(verdict.step)
+    last = timeline.step(max(last.number, verdict.next_step or verdict.step))
     signs = [
         _flickers(inlet, steps[first:], steps[:first]),
         _follows_the_power(inlet, steps[first - 1 :], readings[first - 1 :]),

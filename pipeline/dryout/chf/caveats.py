@@ -1,58 +1,75 @@
 """What a reader should know before relying on a verdict."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from dryout.chf import flags
+from dryout.chf.repeats import bracket
 from dryout.chf.verdict import Verdict
-from dryout.flags import Finding
+from dryout.flags import Finding, step_list
 from dryout.ingest import Samples
 from dryout.rig import Rig
-from dryout.steps import Timeline, live_walls
+from dryout.steps import Step, Timeline, live_walls
+from dryout.steps.grouping import are_alike
+from dryout.steps.ramps import SLOW_RAMP
 from dryout.steps.series import running_median
-from dryout.steps.timeline import SLOW_RAMP
 
 _WIDE_STEP = 0.1
 
 
-def caveats(samples: Samples, rig: Rig, timeline: Timeline, verdict: Verdict) -> Iterator[Finding]:
-    yield from verdict.findings
-    yield from _ramps(timeline, verdict)
+def caveats(samples: Samples, rig: Rig, timeline: Timeline, verdicts: Sequence[Verdict]) -> Iterator[Finding]:
+    if bins := tuple(step.number for step in timeline.steps if step.on_ramp):
+        yield Finding(flags.RAMP, "The power rose continuously, so the steps are time bins of a ramp.", steps=bins)
     yield from _skew(samples, rig, timeline)
-    top = max(timeline.steps, key=lambda step: step.power)
-    last = timeline.step(verdict.next_step) if verdict.next_step else top
+    for verdict, steps in zip(verdicts, timeline.tests, strict=True):
+        if not steps[0].is_dry and any(step.power for step in steps):
+            found = [*_of_the_test(samples, rig, timeline, verdict, steps), *_fast_ramp(timeline, verdict)]
+            yield from (replace(finding, test=verdict.test) for finding in found)
+
+
+def _of_the_test(
+    samples: Samples, rig: Rig, timeline: Timeline, verdict: Verdict, steps: Sequence[Step]
+) -> Iterator[Finding]:
+    yield from verdict.findings
+    last = timeline.step(verdict.next_step) if verdict.next_step else max(steps, key=lambda step: step.power)
     for name in rig.wall:
         if name in samples.traces and not samples.traces[name].between(last.t_start, last.end):
             message = f"{name} gave no reading in step {last.number}, so a rise there would have been missed."
             yield Finding(flags.WALL_UNWATCHED, message, sensor=name)
     if verdict.next_step is not None:
-        message = f"Step {last.number} holds the excursion. Its values are its last ones, not steady ones."
-        yield Finding(flags.EXCURSION, message, steps=(last.number,))
+        peak = timeline.step_at(verdict.rise.peak_time).number if verdict.rise else 0
+        dry = tuple(range(last.number, max(last.number, peak) + 1))
+        message = f"In {step_list(dry)}, a wall was off its wet curve. The values are the last ones, not steady ones."
+        yield Finding(flags.EXCURSION, message, steps=dry)
     if verdict.status == "reached" and verdict.step is not None:
-        yield from _of_the_point(samples, timeline, verdict, verdict.step)
+        yield from _of_the_point(samples, timeline, verdict, timeline.step(verdict.step))
 
 
-def _of_the_point(samples: Samples, timeline: Timeline, verdict: Verdict, number: int) -> Iterator[Finding]:
-    step = timeline.step(number)
+def _of_the_point(samples: Samples, timeline: Timeline, verdict: Verdict, step: Step) -> Iterator[Finding]:
     if not step.steady and not step.on_ramp:
-        yield Finding(flags.CHF_STEP_UNSTEADY, f"Step {number}, given as CHF, had not fully settled.")
+        yield Finding(flags.CHF_STEP_UNSTEADY, f"Step {step.number}, given as CHF, had not fully settled.")
     if verdict.next_step is None:
         return
     cause = timeline.step(verdict.next_step)
-    if not cause.on_ramp and (gap := cause.power / step.power - 1) > _WIDE_STEP:
-        yield Finding(flags.WIDE_BRACKET, f"The last step was {gap:.0%}, so CHF may be that much higher.")
-    if higher := [s.number for s in timeline.steps if s.steady and s.power > cause.power]:
-        yield Finding(flags.STABLE_ABOVE_CHF, f"Step {higher[0]} was steady at a higher power than the excursion.")
-    flow = samples.traces["flow"]
-    if verdict.rise is not None and (flow.held or not flow.between(cause.begin, cause.end)):
+    control = cause.changed[0] if cause.changed else "power"
+    if not cause.on_ramp and (gap := bracket(step, cause)) > _WIDE_STEP:
+        where = "CHF may be that much higher" if control == "power" else f"the critical {control} is that uncertain"
+        yield Finding(flags.WIDE_BRACKET, f"The last step was {gap:.0%}, so {where}.")
+    if higher := [s for s in timeline.steps if s.steady and s.power > cause.power and are_alike(s, step)]:
+        message = f"Step {higher[0].number} was steady at a higher power than the excursion."
+        yield Finding(flags.STABLE_ABOVE_CHF, message)
+    flow = samples.traces.get("flow")
+    if verdict.rise is not None and (not flow or flow.held or not flow.between(cause.begin, cause.end)):
         message = "The flow was not logged during the rise, so a loss of flow cannot be ruled out as its cause."
         yield Finding(flags.FLOW_UNWATCHED, message)
 
 
 def _skew(samples: Samples, rig: Rig, timeline: Timeline) -> Iterator[Finding]:
     """A clock that is one step out would pair every wall temperature with the wrong power, and look right."""
-    first, inlet = timeline.steps[0], samples.traces["T_in"]
+    first = next((step for step in timeline.steps if step.power), timeline.steps[0])
+    inlet = samples.traces.get("T_in")
     supply = {origin.file for name in ("power", "voltage") for origin in samples.origins.get(name, ())}
     for name, wall in live_walls(samples, rig).items():
         before = wall.between(0.0, first.begin - samples.power_slack)
@@ -70,9 +87,7 @@ def _skew(samples: Samples, rig: Rig, timeline: Timeline) -> Iterator[Finding]:
             return
 
 
-def _ramps(timeline: Timeline, verdict: Verdict) -> Iterator[Finding]:
-    if bins := tuple(step.number for step in timeline.steps if step.on_ramp):
-        yield Finding(flags.RAMP, "The power rose continuously, so the steps are time bins of a ramp.", steps=bins)
+def _fast_ramp(timeline: Timeline, verdict: Verdict) -> Iterator[Finding]:
     stored = timeline.step(verdict.step).stored_share if verdict.step else None
     if stored is not None and timeline.time_constant is None:
         message = "The log does not show the block's time constant, so the ramp may have been too fast for it."

@@ -2,7 +2,7 @@
 
 from dryout.flags import Flag
 
-EXCURSION = Flag("excursion", "note", "The step in which a wall temperature ran away.")
+EXCURSION = Flag("excursion", "note", "A step in which a wall was off its wet curve.")
 UNEXPLAINED_RISE = Flag(
     "unexplained_rise", "warning", "A wall rose more than the power explains, but not as it does at CHF."
 )

@@ -2,46 +2,56 @@
 
 import numpy as np
 
-from dryout.chf.rise import Context, Rise
-from dryout.ingest import Samples, Trace
-from dryout.rig.settings import ChfSettings
+from dryout.chf.context import Context
+from dryout.chf.rise import Rise
+from dryout.ingest import Trace
+from dryout.steps import Step
 from dryout.steps.series import interval, running_median, thinned, trailing_mean
+from dryout.steps.timeline import Control
 
 _MOST_ENTRIES = 4000
+# In an approach by flow or by pressure, a change of up to this many of the last setting is one more setting.
+_LIKE_THE_LAST = 2.5
+# The inlet pressure also follows the power, so it takes this many times as much to count.
+_INLET_FACTOR = 2.0
 
 
-def find_upset(samples: Samples, rise: Rise, context: Context, settings: ChfSettings) -> str | None:
+def find_upset(rise: Rise, step: Step, context: Context) -> str | None:
     """In words, the loss of flow or jump in pressure that came before the rise. CHF may cause either after it."""
-    if lost := _departure(samples.traces["flow"], -1, settings.flow_loss, rise, context):
+    traces, settings = context.samples.traces, context.settings
+    loss = max(settings.flow_loss, _expected("flow", step, context))
+    if lost := _departure(traces.get("flow"), -1, loss, rise, step, context):
         return f"a loss of flow: it fell by {min(lost, 1):.0%}"
-    # The inlet pressure also follows the power, so it takes more to count.
-    for name, place, limit in (("P_out", "outlet", 1.0), ("P_in", "inlet", 2.0)):
+    limit = max(settings.pressure_jump, _expected("pressure", step, context))
+    for name, place, factor in (("P_out", "outlet", 1.0), ("P_in", "inlet", _INLET_FACTOR)):
         for sign, verb in ((1, "rose"), (-1, "fell")):
-            trace = samples.traces.get(name)
-            if trace and (jump := _departure(trace, sign, limit * settings.pressure_jump, rise, context)):
+            if jump := _departure(traces.get(name), sign, factor * limit, rise, step, context):
                 return f"a jump in pressure: at the {place} it {verb} by {jump:.0%}"
     return None
 
 
-def inlet_warming(samples: Samples, rise: Rise, context: Context) -> float:
-    """How far the inlet warmed while, or shortly before, the wall rose."""
-    start = min(rise.onset, rise.peak_time if rise.stage.is_ramp else rise.stage.begin)
-    inlet = samples.traces["T_in"].between(start - 2 * context.time_constant, rise.peak_time)
-    if len(inlet) < 3:
+def _expected(control: Control, step: Step, context: Context) -> float:
+    """The largest share by which the operator would change a control that is being stepped."""
+    last = context.before(step)
+    earlier = last and context.before(last)
+    if not last or not earlier or last.changed[:1] != (control,) or not earlier.level(control) > 0:
         return 0.0
-    value = running_median(thinned(inlet, 50).value, 1)
-    return float(np.max(value - np.minimum.accumulate(value)))
+    return _LIKE_THE_LAST * abs(last.level(control) / earlier.level(control) - 1)
 
 
-def _departure(trace: Trace, sign: int, limit: float, rise: Rise, context: Context) -> float | None:
+def _departure(trace: Trace | None, sign: int, limit: float, rise: Rise, step: Step, context: Context) -> float | None:
     """The relative size of a departure in the direction `sign` that was under way when the rise became plain."""
-    watch_from = rise.onset - 3 * context.time_constant - context.patience / 4
-    if not rise.stage.is_ramp:
-        watch_from = min(watch_from, rise.stage.begin)
-    time, value = thinned(trace.between(watch_from - context.patience, rise.peak_time), _MOST_ENTRIES)
+    if not trace:
+        return None
+    watch_from = rise.onset - 3 * context.lag - context.hold_time / 4
+    if not step.on_ramp:
+        watch_from = min(watch_from, step.begin)
+    # Before a pause, the loop may have been at any other conditions.
+    since = watch_from - context.hold_time / 2 if context.before(step) else step.begin
+    time, value = thinned(trace.between(since, rise.peak_time), _MOST_ENTRIES)
     if len(time) < 3:
         return None
-    before = time <= max(watch_from, time[2])
+    before = time <= max(watch_from, time[min(2, len(time) - 2)])
     usual = float(np.median(value[before]))
     if usual <= 0:
         return None
@@ -49,7 +59,7 @@ def _departure(trace: Trace, sign: int, limit: float, rise: Rise, context: Conte
     ordinary = float(np.quantile(departure[before], 0.98))
     # An oscillating signal is judged by its running mean, which costs some sharpness in time.
     if ordinary > limit / 3:
-        departure = trailing_mean(time, departure, context.patience / 10)
+        departure = trailing_mean(time, departure, context.hold_time / 10)
         ordinary = float(np.quantile(departure[before], 0.98))
     early = ~before & (time <= rise.plain_time + 1.5 * interval(time))
     if not early.any():

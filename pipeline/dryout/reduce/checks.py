@@ -87,7 +87,8 @@ def check_steps(steps: pd.DataFrame, inlet_saturation: np.ndarray) -> Iterator[F
             steady & (steps["x_out"] > steps["x_nvg"]) & (steps["throttle_ratio"] < _LEAST_THROTTLE),
             "the throttle drops under a third of the channel's pressure, too little to hold off a flow excursion",
         )
-    if lacking := [name for name in ("Re", "We", "x_nvg") if steps.loc[steps["G"] > 0, name].isna().all()]:
+    flowing = steps[(steps["G"] > 0) & (steps["q_p"] > 0)]
+    if lacking := [name for name in ("Re", "We", "x_nvg") if len(flowing) and flowing[name].isna().all()]:
         message = f"The fluid's viscosity, conductivity or surface tension is unknown: no {', '.join(lacking)}."
         yield Finding(flags.PROPERTY_MISSING, message)
 

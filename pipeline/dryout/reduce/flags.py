@@ -13,6 +13,10 @@ OUTLET_OFF_SATURATION = Flag(
 )
 PRESSURE_RISES = Flag("pressure_rises", "warning", "The outlet pressure exceeds the inlet's by more than `U`.")
 NO_FLOW = Flag("no_flow", "warning", "The flow is zero, negative or missing, so there is no energy balance.")
+IMPOSSIBLE_VALUE = Flag(
+    "impossible_value", "warning", "A value came out impossible, such as a negative flux, and is left out."
+)
+DIAGNOSTIC_FAILED = Flag("diagnostic_failed", "warning", "A diagnostic could not be worked out for this run.")
 PROPERTY_MISSING = Flag("property_missing", "note", "The fluid lacks a property that a diagnostic needs.")
 HIGH_HEAT_LOSS = Flag("high_heat_loss", "warning", "The single-phase heat loss is above 4 % of the power.")
 HEAT_GAIN = Flag("heat_gain", "warning", "The liquid took up over 4 % more heat than the heater gave.")

@@ -1,6 +1,6 @@
 """Excursive (Ledinegg) instability: at equal power, a pressure drop that falls as the flow rises."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from dryout.arrays import Floats
 
 _DIFFERENT_FLOW = 1.05
+_SAME_POWER = 1.005
 _SAME_INLET = 3.0  # K
 _SAME_PRESSURE = 0.05
 # The sensors' fixed errors cancel between runs, so a fall need only exceed their repeatability.
@@ -32,17 +33,18 @@ def find_negative_slopes(runs: Mapping[str, pd.DataFrame]) -> list[NegativeSlope
 
     None if no two runs differ in flow alone at a common power, so that the campaign cannot tell.
     """
-    curves = {run: curve for run, steps in runs.items() if len(curve := _curve(steps))}
+    curves = list(_curves(runs))
     if not curves:
         return None
-    owners = np.repeat(list(curves), [len(curve) for curve in curves.values()])
-    power, G, dP, T_in, P_out, x_out = np.concatenate(list(curves.values())).T
+    owners = np.repeat([run for run, _ in curves], [len(curve) for _, curve in curves])
+    power, G, dP, T_in, P_out, x_out = np.concatenate([curve for _, curve in curves]).T
     # For every step of every run: the run with more flow that has the least pressure drop at the same power.
     rivals, rival_G, rival_dP = owners.copy(), G.copy(), np.full(len(power), np.inf)
-    for run, curve in curves.items():
-        # Interpolation gives NaN outside this run's powers, and NaN fails every comparison.
-        its_G, its_dP, its_T, its_P = (np.interp(power, curve[:, 0], c, np.nan, np.nan) for c in curve.T[1:5])
-        alike = (np.abs(its_T - T_in) < _SAME_INLET) & (np.abs(its_P / P_out - 1) < _SAME_PRESSURE) & (owners != run)
+    for run, curve in curves:
+        # Outside this curve's powers all is NaN, which fails every comparison.
+        within = (power * _SAME_POWER >= curve[0, 0]) & (power <= curve[-1, 0] * _SAME_POWER)
+        its_G, its_dP, its_T, its_P = (np.where(within, np.interp(power, curve[:, 0], c), np.nan) for c in curve.T[1:5])
+        alike = (np.abs(its_T - T_in) < _SAME_INLET) & (np.abs(its_P / P_out - 1) < _SAME_PRESSURE)
         # Without vapour, more flow cannot cost less pressure: such a fall would be a sensor's offset.
         lower = alike & (x_out > _FIRST_VAPOUR) & (its_G > _DIFFERENT_FLOW * G) & (its_dP < rival_dP)
         rivals[lower], rival_G[lower], rival_dP[lower] = run, its_G[lower], its_dP[lower]
@@ -55,6 +57,14 @@ def find_negative_slopes(runs: Mapping[str, pd.DataFrame]) -> list[NegativeSlope
     ]
 
 
-def _curve(steps: pd.DataFrame) -> Floats:
-    usable = steps[steps["steady"] & ~steps["excluded"] & (steps["dP"] > 0)]
-    return usable[["power", "G", "dP", "T_in", "P_out", "x_out"]].dropna().sort_values("power").to_numpy(dtype=float)
+def _curves(runs: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, Floats]]:
+    """A curve against power for each test, and for each flow, inlet state or pressure that a test steps through."""
+    for run, steps in runs.items():
+        tests = steps.get("test", pd.Series(1, steps.index))
+        changed = steps.get("changed", pd.Series("", steps.index)).fillna("").astype(str)
+        is_first = (tests.diff() != 0) | ((changed != "") & ~changed.str.contains("power"))
+        usable = steps["steady"] & ~steps["excluded"] & (steps["dP"] > 0) & (steps["power"] > 0)
+        for _, part in steps[usable].groupby(is_first.cumsum()[usable]):
+            curve = part[["power", "G", "dP", "T_in", "P_out", "x_out"]].dropna().sort_values("power")
+            if len(curve):
+                yield run, curve.to_numpy(dtype=float)

@@ -11,12 +11,14 @@ from dryout.units import quantity
 
 _LEAST_DEPARTURE = 1.0  # K
 _DEPARTURE_SHARE = 0.05
+_SAME_FLUX = 0.005
 
 
 @dataclass(frozen=True)
 class Onset:
     """Fluxes are `q_eff`. NaN where the run does not show the value."""
 
+    test: int
     thermocouple: str
     step: int | None
     """The first step that falls below the single-phase line."""
@@ -27,8 +29,11 @@ class Onset:
 
 
 def find_onset(steps: pd.DataFrame, name: str, fluid: Fluid) -> Onset:
-    """`steps` are the steps of stable heating, in time order."""
-    curve = steps[steps["q_eff"] >= steps["q_eff"].cummax()].dropna(subset=[f"T_w_{name}", "T_in", "T_sat"])
+    """`steps` are one test's steps of stable heating, in time order."""
+    test = int(steps["test"].iloc[0])
+    # Only steps up in power trace a boiling curve.
+    rising = steps["q_eff"] > (1 + _SAME_FLUX) * steps["q_eff"].cummax().shift(fill_value=0.0)
+    curve = steps[rising].dropna(subset=[f"T_w_{name}", "T_in", "T_sat"])
     q_eff, wall = curve["q_eff"].to_numpy(), curve[f"T_w_{name}"].to_numpy()
     rise = wall - curve["T_in"].to_numpy()
     pressure = curve.get(f"P_local_{name}", curve["P_out"]).to_numpy()
@@ -36,7 +41,7 @@ def find_onset(steps: pd.DataFrame, name: str, fluid: Fluid) -> Onset:
     # A wall below saturation cannot be boiling, so those steps fix the single-phase line.
     liquid = np.logical_and.accumulate(wall < saturation.T_sat)
     if not liquid.any() or (resistance := rise[liquid] @ q_eff[liquid] / np.sum(q_eff[liquid] ** 2)) <= 0:
-        return Onset(name, None, np.nan, np.nan, np.nan)
+        return Onset(test, name, None, np.nan, np.nan, np.nan)
     line = resistance * q_eff
     below = ~liquid & (line - rise > np.maximum(_LEAST_DEPARTURE, _DEPARTURE_SHARE * line))
     stays_below = np.flatnonzero(below & np.append(below[1:], True))
@@ -49,5 +54,5 @@ def find_onset(steps: pd.DataFrame, name: str, fluid: Fluid) -> Onset:
     )
     predicted_q_eff = float(predicted.m_as("W/m^2") / wall_share)
     if not len(stays_below):
-        return Onset(name, None, np.nan, np.nan, predicted_q_eff)
-    return Onset(name, int(curve["step"].iloc[at]), float(q_eff[at - 1]), float(q_eff[at]), predicted_q_eff)
+        return Onset(test, name, None, np.nan, np.nan, predicted_q_eff)
+    return Onset(test, name, int(curve["step"].iloc[at]), float(q_eff[at - 1]), float(q_eff[at]), predicted_q_eff)

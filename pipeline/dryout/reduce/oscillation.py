@@ -34,7 +34,7 @@ def pressure_drop(samples: Samples) -> Trace | None:
     """The logged pressure drop, or the difference of the two pressures on the inlet's clock."""
     if (direct := samples.traces.get("dP")) and not direct.held:
         return direct
-    inlet, outlet = samples.traces.get("P_in"), samples.traces["P_out"]
+    inlet, outlet = samples.traces.get("P_in"), samples.traces.get("P_out")
     if not inlet or inlet.held or not outlet:
         return None
     downstream = np.interp(inlet.time, outlet.time, outlet.value)

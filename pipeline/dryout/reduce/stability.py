@@ -13,6 +13,7 @@ from dryout.reduce.oscillation import Swing
 _SEVERE_DROP = 0.15
 _SEVERE_FLOW = 0.2
 _NOTICEABLE = 0.05
+_WIDER_POWER = 1.05  # a test within this ratio of powers shows nothing of growth with power
 # These oscillations have periods of a second or a few, which a slower log cannot show.
 _FAST_ENOUGH = 0.3  # s
 
@@ -44,7 +45,8 @@ def check_oscillation(steps: pd.DataFrame, drops: Sequence[Swing], flows: Sequen
             f"With a reading every {np.nanmedian([swing.interval for swing in drops]):.2g} s, the log is too slow "
             "to tell a pressure-drop oscillation of a few seconds from random swings.",
         )
-    yield from _growth(steps["power"].to_numpy()[flow_counts], flow[flow_counts])
+    for _, test in steps.assign(swing=flow)[flow_counts].groupby("test"):
+        yield from _growth(test)
 
 
 def _finding(numbers: np.ndarray, sentence: str) -> Finding:
@@ -52,12 +54,12 @@ def _finding(numbers: np.ndarray, sentence: str) -> Finding:
     return Finding(flags.SEVERE_OSCILLATION, f"In {step_list(chosen)}, {sentence}.", steps=chosen)
 
 
-def _growth(power: np.ndarray, flow: np.ndarray) -> Iterator[Finding]:
-    swings = flow[np.argsort(power)]
-    swings = swings[np.isfinite(swings)]
-    if len(swings) < 4:
+def _growth(test: pd.DataFrame) -> Iterator[Finding]:
+    swings = test.sort_values("power")["swing"].dropna().to_numpy()
+    if len(swings) < 4 or test["power"].max() <= _WIDER_POWER * test["power"].min():
         return
     low, high = np.median(swings[: len(swings) // 2]), swings[-2:].max()
     if high > _NOTICEABLE and swings[-2:].mean() > 2 * low:
         message = f"The flow swings grow with power, from ±{100 * low:.0f} % of the mean to ±{100 * high:.0f} %."
-        yield Finding(flags.FLOW_SWINGS_GROW, f"{message} The loop may be nearing a flow instability.")
+        message += " The loop may be nearing a flow instability."
+        yield Finding(flags.FLOW_SWINGS_GROW, message, test=int(test["test"].iloc[0]))

@@ -9,11 +9,12 @@ import pandas as pd
 
 from dryout.arrays import Bools, Floats
 from dryout.errors import DataError
-from dryout.flags import Finding, step_list
+from dryout.flags import SEPARATOR, Finding, step_list
 from dryout.fluids import Fluid
 from dryout.ingest import Samples
 from dryout.reduce import flags
 from dryout.reduce.checks import check_heat_loss, check_rig, check_steps
+from dryout.reduce.containment import diagnostic, without_impossible_values
 from dryout.reduce.heat_loss import LossFit, LossPoints, loss_inputs, loss_points, single_phase
 from dryout.reduce.model import Inputs, Key, reduce_readings
 from dryout.reduce.onset import Onset, find_onset
@@ -64,12 +65,12 @@ class Reduction:
 
 
 def measurement(
-    samples: Samples, rig: Rig, steps: Sequence[Step], inlet: InletSubstitute | None, fit: LossFit | None
+    samples: Samples, rig: Rig, steps: Sequence[Step], inlets: Sequence[InletSubstitute], fit: LossFit | None
 ) -> tuple[Inputs, list[Source]]:
     """The inputs of the measurement model and the sources of error in them."""
     means = window_means(samples, steps)
     sources = list(sensor_sources(samples, rig, steps, means))
-    if inlet is not None:
+    for inlet in inlets:
         means[_INLET] = inlet.applied(means[_INLET])
         sources = [
             replace(source, shifts={_INLET: inlet.applied(source.shifts[_INLET])}) if source.name == "T_in" else source
@@ -77,7 +78,25 @@ def measurement(
         ]
     sizes, tolerances = size_inputs(rig, len(steps))
     loss, sources = loss_inputs(rig.heat_loss, fit, [*sources, *tolerances], len(steps))
-    return means | sizes | loss, sources
+    return _without_zero_errors(means | sizes | loss, sources, steps)
+
+
+def _without_zero_errors(inputs: Inputs, sources: list[Source], steps: Sequence[Step]) -> tuple[Inputs, list[Source]]:
+    """A heater that is off gives no heat, and an empty section has no flow and loses all, whatever the meters show."""
+    is_off, is_dry = np.array([not step.power for step in steps]), np.array([step.is_dry for step in steps])
+    known: dict[Key, tuple[Bools, float]] = {
+        ("reading", "power"): (is_off, 0.0),
+        ("reading", "flow"): (is_dry, 0.0),
+        ("loss", "fraction"): (is_dry, 1.0),
+        ("loss", "intercept"): (is_off | is_dry, 0.0),
+        ("loss", "slope"): (is_off | is_dry, 0.0),
+    }
+
+    def exact(shifts: Inputs) -> Inputs:
+        return {key: np.where(known[key][0], 0.0, shift) if key in known else shift for key, shift in shifts.items()}
+
+    fixed = {key: np.where(where, value, inputs.get(key, np.nan)) for key, (where, value) in known.items()}
+    return {**inputs, **fixed}, [replace(source, shifts=exact(source.shifts)) for source in sources]
 
 
 def reduce_steps(
@@ -86,23 +105,25 @@ def reduce_steps(
     fluid: Fluid,
     steps: Sequence[Step],
     excluded: frozenset[int] = frozenset(),
-    inlet: InletSubstitute | None = None,
+    inlets: Sequence[InletSubstitute] = (),
     fit: LossFit | None = None,
 ) -> Reduction:
-    inputs, sources = measurement(samples, rig, steps, inlet, fit)
+    inputs, sources = measurement(samples, rig, steps, inlets, fit)
     result = propagate(partial(reduce_readings, rig=rig, fluid=fluid), inputs, sources)
-    _require_properties(result, fluid)
+    is_filled = np.array([not step.is_dry for step in steps])
+    _require_properties(result, fluid, is_filled)
     kept = np.array([step.number not in excluded for step in steps])
+    heats_a_flow = is_filled & np.array([step.power > 0 for step in steps])
     # On even a slow ramp, the heat that the block stores would pass for a loss.
-    liquid = single_phase(result.values, kept & np.array([step.steady and not step.on_ramp for step in steps]))
-    drop = pressure_drop(samples)
-    drops, flows = ([measure_swing(trace, step) for step in steps] for trace in (drop, samples.traces["flow"]))
+    liquid = single_phase(result.values, kept & heats_a_flow & np.array([s.steady and not s.on_ramp for s in steps]))
+    drop, flow, inlet = pressure_drop(samples), samples.traces.get("flow"), samples.traces.get("T_in")
+    drops, flows = ([measure_swing(None if s.is_dry else trace, s) for s in steps] for trace in (drop, flow))
     frame = pd.DataFrame(
         {name: [getattr(step, name) for step in steps] for name in ("test", "t_start", "t_end", "steady")}
-        | {"changed": pd.array([";".join(step.changed) for step in steps], dtype="str")}
+        | {"changed": pd.array([SEPARATOR.join(step.changed) for step in steps], dtype="str")}
         | _reduced_columns(result, liquid)
         | {
-            "T_in_measured": [samples.traces["T_in"].between(step.t_start, step.t_end).mean() for step in steps],
+            "T_in_measured": [inlet.between(s.t_start, s.t_end).mean() if inlet else np.nan for s in steps],
             "dP_amplitude": [swing.amplitude for swing in drops],
             "dP_period": [swing.period for swing in drops],
             "flow_swing": [swing.relative for swing in flows],
@@ -111,33 +132,36 @@ def reduce_steps(
         }
     )
     frame.insert(0, "step", [step.number for step in steps])
-    stable = frame[kept & np.array([step.steady or step.on_ramp for step in steps])]
-    onsets = tuple(find_onset(stable, name, fluid) for name in rig.wall)
-    findings = [
-        *check_rig(rig, {name for name, trace in samples.traces.items() if trace}),
-        *check_steps(frame, fluid.saturation(frame["P_in"].fillna(frame["P_out"])).T_sat),
-        *check_heat_loss(frame, rig),
-        *check_oscillation(frame, drops, flows),
-        *(
-            Finding(flags.ONSET_OF_BOILING, f"{o.thermocouple} starts to boil in step {o.step}.", steps=(o.step,))
-            for o in onsets
-            if o.step is not None
-        ),
-    ]
+    findings = list(check_rig(rig, {name for name, trace in samples.traces.items() if trace}))
+    frame = without_impossible_values(frame, findings)
+    onsets: list[Onset] = []
+    stable = frame[kept & heats_a_flow & np.array([step.steady or step.on_ramp for step in steps])]
+    with diagnostic("the onset of boiling", findings):
+        onsets = [find_onset(test, name, fluid) for _, test in stable.groupby("test") for name in rig.wall]
+    with diagnostic("the checks on each step", findings):
+        filled = frame[is_filled]
+        findings += check_steps(filled, fluid.saturation(filled["P_in"].fillna(filled["P_out"])).T_sat)
+        findings += check_heat_loss(frame, rig)
+    with diagnostic("the check for oscillation", findings):
+        findings += check_oscillation(frame, drops, flows)
+    findings += (
+        Finding(flags.ONSET_OF_BOILING, f"{o.thermocouple} starts to boil in step {o.step}.", steps=(o.step,))
+        for o in onsets
+        if o.step is not None
+    )
     if unsettled := tuple(step.number for step in steps if not step.steady and not step.on_ramp):
         findings.append(Finding(flags.UNSTEADY, f"In {step_list(unsettled)}, the rig did not settle.", steps=unsettled))
-    return Reduction(frame, tuple(findings), result, onsets, loss_points(result, liquid))
+    return Reduction(frame, tuple(findings), result, tuple(onsets), loss_points(result, liquid))
 
 
-def _require_properties(result: Propagation, fluid: Fluid) -> None:
-    pressure = result.values["P_out"]
-    if np.isfinite(pressure).any() and np.isnan(result.values["T_sat"]).all():
+def _require_properties(result: Propagation, fluid: Fluid, is_filled: Bools) -> None:
+    pressure, inlet, T_sat, dh_sub = (result.values[name][is_filled] for name in ("P_out", "T_in", "T_sat", "dh_sub"))
+    if np.isfinite(pressure).any() and np.isnan(T_sat).all():
         raise DataError(
             f"{fluid.name} has no saturation state at the outlet pressure, {np.nanmedian(pressure):.4g} Pa. "
             "Check the fluid and the unit of sensors.P_out, and whether that is a gauge pressure."
         )
-    inlet = result.values["T_in"]
-    if np.isfinite(inlet + result.values["T_sat"]).any() and np.isnan(result.values["dh_sub"]).all():
+    if np.isfinite(inlet + T_sat).any() and np.isnan(dh_sub).all():
         raise DataError(
             f"{fluid.name} has no liquid properties at the inlet temperature, {np.nanmedian(inlet):.4g} K. Check "
             "the unit of sensors.T_in, and that a saturation table reaches down to it."

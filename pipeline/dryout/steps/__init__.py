@@ -1,5 +1,6 @@
-"""From traces to power steps and their steady windows."""
+"""From a run's traces to its steps, their steady windows, and the tests that the operator's settings mark out."""
 
-from dryout.steps.timeline import Step, Timeline, coolant_temperature, find_steps, live_walls
+from dryout.steps.finding import find_steps, live_walls
+from dryout.steps.timeline import Step, Timeline
 
-__all__ = ["Step", "Timeline", "coolant_temperature", "find_steps", "live_walls"]
+__all__ = ["Step", "Timeline", "find_steps", "live_walls"]

@@ -6,28 +6,34 @@ import numpy as np
 
 from dryout.arrays import Floats
 from dryout.ingest import Trace
+from dryout.steps.levels import Piece
+from dryout.steps.power import Heating
 from dryout.steps.series import Series, interval, running_median, thinned
-from dryout.steps.stages import Stage
 
 _ONE_TIME_CONSTANT = 1 - np.exp(-1)
 _MOST_ENTRIES = 600
 _CLEAR_CHANGE_SIGMAS = 6
 
 
-def time_constant(walls: list[Trace], stages: list[Stage], power: Series) -> float | None:
+def time_constant(walls: list[Trace], heating: Heating) -> float | None:
     """In s, from the answers to power steps, else to the final cut, else from the lag behind a ramp."""
-    if not walls or not stages:
+    heated, power = heating.heated, heating.power
+    if not walls or not heated:
         return None
-    # Each answer is timed from the end of the stage before, unless the power was off for long in between.
-    ends = [-np.inf, *(stage.end for stage in stages)]
-    spans = [(max(end, s.begin - s.duration / 4), s.end) for s, end in zip(stages, ends, strict=False) if not s.is_ramp]
-    # The last plateau may hold an excursion, which says nothing of ordinary settling.
+    # Each answer is timed from the end of the level before, unless the power was off for long in between.
+    ends = [-np.inf, *(piece.end for piece in heated)]
+    spans = [
+        (max(end, piece.begin - piece.duration / 4), piece.end)
+        for piece, end in zip(heated, ends, strict=False)
+        if piece not in heating.ramps
+    ]
+    # The last hold may have an excursion, which says nothing of ordinary settling.
     answers = [_clearest(_answer(wall, power, *span) for wall in walls) for span in spans[:-1]]
     if found := [answer for answer in answers if answer]:
         return float(np.quantile(found, 0.5, method="lower"))
-    cooling = _clearest(_answer(wall, power, stages[-1].end, float(power.time[-1])) for wall in walls)
-    if cooling is None and stages[0].is_ramp:
-        return _clearest(_ramp_lag(wall, stages[0], power) for wall in walls)
+    cooling = _clearest(_answer(wall, power, heated[-1].end, float(power.time[-1])) for wall in walls)
+    if cooling is None and heated[0] in heating.ramps:
+        return _clearest(_ramp_lag(wall, heated[0], power) for wall in walls)
     return cooling
 
 
@@ -56,7 +62,7 @@ def _crossing(time: Floats, progress: Floats) -> float:
     return float(np.interp(_ONE_TIME_CONSTANT, progress[around], time[around]))
 
 
-def _ramp_lag(wall: Trace, ramp: Stage, power: Series) -> tuple[float, float] | None:
+def _ramp_lag(wall: Trace, ramp: Piece, power: Series) -> tuple[float, float] | None:
     """Fit tau dT/dt = R P - T, in integral form, to the start of a ramp, before the wall boils."""
     time, value = thinned(wall.between(0.0, ramp.begin + 0.2 * ramp.duration), _MOST_ENTRIES)
     if len(time) < 10:

@@ -1,26 +1,34 @@
-"""Whether a plateau settled, and which part of it to average."""
+"""Whether a step settled, and which part of it to average."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from dryout.arrays import Floats
 from dryout.ingest import Trace
 from dryout.rig.settings import SteadySettings
+from dryout.steps.levels import Piece
 from dryout.steps.series import running_median, thinned, trend
-from dryout.steps.stages import Stage
 
 _MOST_ENTRIES = 400
-_LONGEST_TAIL, _SHORTEST_TAIL = 0.4, 0.2
-# The end of a plateau may hold the first turn of the knob.
-_LEAST_MARGIN, _MOST_MARGIN = 0.05, 0.1
+_ENOUGH_TO_AVERAGE = 8  # readings
+_LONGEST_TAIL, _SHORTEST_TAIL = 0.4, 0.2  # of the step
+# The end of a step may hold the first turn of the knob.
+_LEAST_MARGIN, _MOST_MARGIN = 0.05, 0.1  # of the step
 _SETTLED_AFTER = 5.0  # time constants
 _SHORTEST_STEADY = 2.5  # time constants
 _DRIFT_SIGMAS = 3.5
 # A first-order response drifts by this share of its change in the last third of 3.5 time constants.
 _SHARE_OF_CHANGE = 0.07
 _LEAST_WALL_DRIFT = 0.75  # K
-_MAINS_WANDER = 0.007
-_LOOP_DRIFT = 0.05
+_MAINS_WANDER = 0.007  # of a wall's lead over the coolant
+_LOOP_DRIFT = 0.05  # of the flow or the pressure
+
+# A surge takes the flow or the pressure this far from where the step ends, and well beyond its ordinary swings.
+_SURGE_SHARE = 0.1
+_SURGE_SIGMAS = 5.0
+_RECURRING = 5  # so many surges in the later part of a step are an oscillation
+_SHORTEST_QUIET = 0.06  # of the step
 
 
 @dataclass(frozen=True)
@@ -30,44 +38,74 @@ class Signals:
     walls: list[Trace]
     loop: list[Trace]
     """Flow and outlet pressure."""
+    clock: Floats
+    """The times of the power's readings."""
     coolant: float
     """The usual inlet temperature."""
-    time_constant: float | None
+    time_constant: float
     knob_time: float
     """How long the operator takes to change the power."""
 
 
-def settled_tail(stage: Stage, signals: Signals, settings: SteadySettings) -> tuple[float, float, bool]:
+def settled_tail(hold: Piece, signals: Signals, settings: SteadySettings) -> tuple[float, float, bool]:
     """The window to average, and whether the step is steady. If it is not, the window holds its last values."""
-    end = stage.end - min(max(signals.knob_time, _LEAST_MARGIN * stage.duration), _MOST_MARGIN * stage.duration)
-    steady = _is_steady(stage, end, signals, settings)
-    if settings.window is not None:
-        return max(stage.begin, end - settings.window), end, steady
-    settling = _SETTLED_AFTER * (signals.time_constant or 0.0)
-    longest = float(np.clip(1 - settling / max(stage.duration, 1e-9), _SHORTEST_TAIL, _LONGEST_TAIL))
-    for share in (longest, (longest + _SHORTEST_TAIL) / 2):
-        start = end - share * stage.duration
-        if steady and _is_flat(signals, start, end):
-            return start, end, True
-    return end - _SHORTEST_TAIL * stage.duration, end, steady
+    end = hold.end - min(max(signals.knob_time, _LEAST_MARGIN * hold.duration), _MOST_MARGIN * hold.duration)
+    quiet = max(_quiet_since(trace, hold.begin, end) for trace in signals.loop)
+    if is_disturbed := end - quiet < _SHORTEST_QUIET * hold.duration:
+        quiet = hold.begin
+    steady = not is_disturbed and _is_steady(hold, quiet, end, signals, settings)
+    start = end - (settings.window or _tail(hold, end, signals, is_steady=steady) * hold.duration)
+    # On a slow log, the window is widened to hold enough readings to average.
+    inside = signals.clock[np.searchsorted(signals.clock, quiet) : np.searchsorted(signals.clock, end, "right")]
+    if not len(inside):
+        return hold.begin, hold.end, False
+    enough = float(inside[-int(np.clip(0.4 * len(inside), 1, _ENOUGH_TO_AVERAGE))])
+    return max(min(start, enough), quiet), end, steady
 
 
-def _is_flat(signals: Signals, start: float, end: float) -> bool:
-    """A stricter test than steadiness: a longer window must not bias the mean."""
-    walls = all(not _drifts(wall, start, end, _LEAST_WALL_DRIFT / 3) for wall in signals.walls)
-    return walls and not any(_drifts(t, start, end, 0.02 * abs(t.between(start, end).mean())) for t in signals.loop)
+def _quiet_since(trace: Trace, begin: float, end: float) -> float:
+    """When the last surge or change of regime was over."""
+    time, value = thinned(trace.between(begin, end), _MOST_ENTRIES)
+    if len(time) < 12:
+        return begin
+    value = running_median(value, 1)
+    level = float(np.median(value[-len(value) // 8 :]))
+    swings = float(np.quantile([np.std(part) for part in np.array_split(value, min(8, len(value) // 4))], 0.3))
+    if abs(level) <= 2 * swings:
+        return begin
+    distance = np.abs(value - level) / max(_SURGE_SHARE * abs(level), _SURGE_SIGMAS * swings)
+    surging = np.flatnonzero(distance > 1)
+    later = surging[surging > len(value) // 3]
+    if not len(surging) or np.sum(np.diff(later, prepend=0) > 3) >= _RECURRING:
+        return begin
+    calm = np.flatnonzero(distance[surging[-1] :] < 0.5)
+    return float(time[surging[-1] + calm[0]]) if len(calm) else end
 
 
-def _is_steady(stage: Stage, end: float, signals: Signals, settings: SteadySettings) -> bool:
-    if stage.duration <= _SHORTEST_STEADY * (signals.time_constant or 0.0):
+def _tail(hold: Piece, end: float, signals: Signals, *, is_steady: bool) -> float:
+    """The share of the step to average. A longer window must not bias the mean, so it must be flatter than steady."""
+    settling = _SETTLED_AFTER * signals.time_constant
+    longest = float(np.clip(1 - settling / max(hold.duration, 1e-9), _SHORTEST_TAIL, _LONGEST_TAIL))
+    for share in (longest, (longest + _SHORTEST_TAIL) / 2) if is_steady else ():
+        start = end - share * hold.duration
+        walls = any(_drifts(wall, start, end, _LEAST_WALL_DRIFT / 3) for wall in signals.walls)
+        loop = any(_drifts(t, start, end, _LOOP_DRIFT / 2.5 * abs(t.between(start, end).mean())) for t in signals.loop)
+        if not (walls or loop):
+            return share
+    return _SHORTEST_TAIL
+
+
+def _is_steady(hold: Piece, quiet: float, end: float, signals: Signals, settings: SteadySettings) -> bool:
+    if hold.duration <= _SHORTEST_STEADY * signals.time_constant:
         return False
 
     def keeps_drifting(trace: Trace, allowed: float) -> bool:
         # Part of a slow oscillation looks like a drift in the last third, but not in a longer stretch.
-        return all(_drifts(trace, end - share * stage.duration, end, allowed) for share in (1 / 3, 0.5, 0.7))
+        starts = (max(end - share * hold.duration, quiet) for share in (1 / 3, 0.5, 0.7))
+        return all(_drifts(trace, start, end, allowed) for start in starts)
 
     for wall in signals.walls:
-        values = thinned(wall.between(stage.begin, end), _MOST_ENTRIES).value
+        values = thinned(wall.between(hold.begin, end), _MOST_ENTRIES).value
         if len(values) < 2:
             continue
         level = float(values[-max(len(values) // 5, 1) :].mean())
@@ -78,9 +116,7 @@ def _is_steady(stage: Stage, end: float, signals: Signals, settings: SteadySetti
         )
         if keeps_drifting(wall, allowed):
             return False
-    return not any(
-        keeps_drifting(trace, _LOOP_DRIFT * abs(trace.between(stage.begin, end).mean())) for trace in signals.loop
-    )
+    return not any(keeps_drifting(trace, _LOOP_DRIFT * abs(trace.between(quiet, end).mean())) for trace in signals.loop)
 
 
 def _drifts(trace: Trace, start: float, end: float, allowed: float) -> bool:

@@ -1,29 +1,76 @@
-"""Cutting the power trace into pieces of one level each, by binary segmentation."""
+"""Cutting a control's trace into pieces of one level each, by binary segmentation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from dryout.arrays import Floats
+from dryout.steps.series import Series, trend
 
 _SPLIT_SIGMAS = 3.0
 _KEEP_SIGMAS = 3.6
 # A piece in which nothing changes by this share of the smallest step needs no further look.
 _NEGLIGIBLE = 0.6
-# Operators go up in small steps and down in large ones, so a small fall is the mains or a warming heater.
-_FALL_FACTOR = 1.8
-# Below this share of the highest power, a meter's zero drift matters more than the mains.
-_LOW_POWER = 0.2
+# Below this share of the highest level, a meter's zero drift matters more than its relative wander.
+_LOW_LEVEL = 0.2
 _MAD_TO_SIGMA = 1.4826
+_FEWEST_FOR_A_HABIT = 5
+_LONGEST_SOAK = 100  # usual holds
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A stretch of one level, from its first reading to its last."""
+
+    begin: float
+    end: float
+    level: float
+    count: int = 1
+    change: float = 0.0
+    """The trend within the piece."""
+
+    @property
+    def duration(self) -> float:
+        return self.end - self.begin
+
+
+def find_pieces(
+    series: Series, least_rise: float, least_fall: float, top: float, seams: Sequence[float] = ()
+) -> list[Piece]:
+    """The least changes are shares of the level. `top` is the highest level that matters. Seams always cut."""
+    time, value = series
+    judge = _Judge(value, least_rise, least_fall, top, *_noise_model(value, top))
+    edges = sorted({*_edges(judge), *np.searchsorted(time, seams).tolist()})
+    return [
+        Piece(float(time[a]), float(time[b - 1]), float(value[a:b].mean()), b - a, trend(time[a:b], value[a:b]).change)
+        for a, b in pairwise(edges)
+    ]
+
+
+def typical_duration(pieces: Sequence[Piece]) -> float:
+    """The duration of the piece in which a random moment most likely lies, a long soak or two aside."""
+    durations = np.sort([piece.duration for piece in pieces])
+    if len(durations) >= _FEWEST_FOR_A_HABIT:
+        durations = np.minimum(durations, max(durations[-3], durations[-1] / _LONGEST_SOAK))
+    return float(durations[np.searchsorted(np.cumsum(durations), durations.sum() / 2)])
+
+
+def climbs(pieces: Sequence[Piece]) -> Floats:
+    """Each piece's own trend, as a share of the smaller change to a neighbour: 0 on a stair, 1 on a slope."""
+    gaps = np.abs(np.diff([piece.level for piece in pieces]))
+    nearest = np.minimum(np.append(gaps, np.inf), np.insert(gaps, 0, np.inf))
+    return np.asarray(np.array([piece.change for piece in pieces]) / np.maximum(nearest, 1e-12))
 
 
 @dataclass(frozen=True)
 class _Judge:
     """Decides whether two levels differ by more than noise and wander."""
 
-    power: Floats
-    smallest_step: float
+    value: Floats
+    least_rise: float
+    least_fall: float
     top: float
     noise_floor: float
     noise_share: float
@@ -32,11 +79,11 @@ class _Judge:
         return np.maximum(self.noise_floor + self.noise_share * np.abs(level), 1e-9 * self.top)
 
     def least_change(self, level: Floats) -> Floats:
-        return self.smallest_step * np.maximum(level, _LOW_POWER * self.top)
+        return self.least_rise * np.maximum(level, _LOW_LEVEL * self.top)
 
     def splits(self, first: int, last: int) -> tuple[Floats, Floats, Floats]:
         """For each place to cut: the change of mean, the lower mean, and the change's size in noise units."""
-        values = self.power[first:last]
+        values = self.value[first:last]
         before = np.arange(1, len(values))
         after = len(values) - before
         sums = np.cumsum(values)[:-1]
@@ -44,12 +91,12 @@ class _Judge:
         return right - left, np.minimum(left, right), np.abs(right - left) / np.sqrt(1 / before + 1 / after)
 
     def distinctness(self, edges: list[int]) -> Floats:
-        """For each inner edge, above 1 if it is a real change of power."""
-        cuts, sums = np.array(edges), np.concatenate([[0.0], np.cumsum(self.power)])
+        """For each inner edge, above 1 if it is a real change."""
+        cuts, sums = np.array(edges), np.concatenate([[0.0], np.cumsum(self.value)])
         counts = np.diff(cuts)
         levels = np.diff(sums[cuts]) / counts
         change, level = np.diff(levels), np.minimum(levels[:-1], levels[1:])
-        least = self.least_change(level) * np.where(change < 0, _FALL_FACTOR, 1.0)
+        least = self.least_change(level) * np.where(change < 0, self.least_fall / self.least_rise, 1.0)
         significance = np.abs(change) / (self.noise(level) * np.sqrt(1 / counts[:-1] + 1 / counts[1:]))
         # Wander is gradual and a step is not, so the change must also show close to the edge.
         enough = np.ceil((5 * self.noise(level) / least) ** 2).astype(int)
@@ -60,10 +107,8 @@ class _Judge:
         return np.asarray(np.minimum(size, significance / _KEEP_SIGMAS))
 
 
-def segment(power: Floats, smallest_step: float) -> list[int]:
+def _edges(judge: _Judge) -> list[int]:
     """The indices at which pieces start, and the length of the trace at the end."""
-    top = float(np.max(power))
-    judge = _Judge(power, smallest_step, top, *_noise_model(power, top))
     edges = _merge(judge, _split(judge))
     for index in range(1, len(edges) - 1):
         first, last = edges[index - 1], edges[index + 1]
@@ -71,13 +116,13 @@ def segment(power: Floats, smallest_step: float) -> list[int]:
     return _merge(judge, edges)
 
 
-def _noise_model(power: Floats, top: float) -> tuple[float, float]:
-    """Noise as floor + share * power, from the differences between neighbours at low and at high power."""
-    level, jitter = (power[1:] + power[:-1]) / 2, np.abs(np.diff(power)) / np.sqrt(2)
-    heated = level > 0.05 * top
-    if heated.sum() < 4:
+def _noise_model(value: Floats, top: float) -> tuple[float, float]:
+    """Noise as floor + share * level, from the differences between neighbours at low and at high levels."""
+    level, jitter = (value[1:] + value[:-1]) / 2, np.abs(np.diff(value)) / np.sqrt(2)
+    is_on = level > 0.05 * top
+    if is_on.sum() < 4:
         return 0.0, 0.0
-    level, jitter = level[heated], jitter[heated]
+    level, jitter = level[is_on], jitter[is_on]
 
     def fitted(floor: float, share: float) -> tuple[float, float, float]:
         shape = floor + share * level
@@ -93,7 +138,7 @@ def _noise_model(power: Floats, top: float) -> tuple[float, float]:
 
 
 def _split(judge: _Judge) -> list[int]:
-    edges, pending = [0, len(judge.power)], [(0, len(judge.power))]
+    edges, pending = [0, len(judge.value)], [(0, len(judge.value))]
     while pending:
         first, last = pending.pop()
         if last - first < 2:

@@ -1,0 +1,40 @@
+"""A fault in one step or one diagnostic costs that value, and not the run."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+
+from dryout.flags import Finding, step_list
+from dryout.reduce import flags
+
+_log = logging.getLogger(__name__)
+
+
+@contextmanager
+def diagnostic(name: str, findings: list[Finding]) -> Iterator[None]:
+    """If the arithmetic within fails, say so in `findings` and go on."""
+    try:
+        yield
+    except (ArithmeticError, ValueError, LookupError) as error:
+        _log.debug("%s failed", name, exc_info=True)
+        findings.append(Finding(flags.DIAGNOSTIC_FAILED, f"This log defeated {name} ({error}). All else stands."))
+
+
+def without_impossible_values(steps: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    """The table with NaN for each value that cannot be. `findings` gains one that names them."""
+    numbers = steps.select_dtypes(float)
+    is_impossible = pd.DataFrame(np.isinf(numbers))
+    for name in numbers.filter(regex="^(power|q_eff|q_p)$"):
+        is_impossible[name] |= numbers[name] < 0
+    for name in numbers.filter(regex="^(T_w_|T_in$|T_out$|P_out$)"):
+        is_impossible[name] |= numbers[name] <= 0
+    if not is_impossible.any(axis=None):
+        return steps
+    where = tuple(steps.loc[is_impossible.any(axis=1), "step"].tolist())
+    names = ", ".join(is_impossible.columns[is_impossible.any()])
+    message = f"In {step_list(where)}, {names} came out negative or infinite. Check the heat loss and the sizes."
+    findings.append(Finding(flags.IMPOSSIBLE_VALUE, message, steps=where))
+    return steps.assign(**{str(name): numbers[name].mask(is_impossible[name]) for name in numbers})
