@@ -1,6 +1,6 @@
 import pytest
 
-from dryout.chf import judge_log
+from dryout.chf import Overrules, judge
 from dryout.fluids import get_fluid
 from dryout.steps import find_steps
 from tests.chf.situations import ENDINGS, situation
@@ -11,7 +11,9 @@ RUNS = 30 * len(ENDINGS)
 
 def verdict_on(case):
     samples = samples_of(case.log, case.rig)
-    return judge_log(samples, case.rig, get_fluid(case.rig.fluid), find_steps(samples, case.rig), frozenset())[0]
+    verdicts, _ = judge(samples, case.rig, get_fluid(case.rig.fluid), find_steps(samples, case.rig), Overrules())
+    assert len(verdicts) == 1, case
+    return verdicts[0]
 
 
 @pytest.mark.slow

@@ -37,4 +37,4 @@ def without_impossible_values(steps: pd.DataFrame, findings: list[Finding]) -> p
     names = ", ".join(is_impossible.columns[is_impossible.any()])
     message = f"In {step_list(where)}, {names} came out negative or infinite. Check the heat loss and the sizes."
     findings.append(Finding(flags.IMPOSSIBLE_VALUE, message, steps=where))
-    return steps.assign(**{str(name): numbers[name].mask(is_impossible[name]) for name in numbers})
+    return steps.mask(is_impossible.reindex(columns=steps.columns, fill_value=False))

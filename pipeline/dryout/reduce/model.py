@@ -50,6 +50,12 @@ class _State:
         return np.where(np.isnan(self.results["P_in"]), self.results["P_out"], self.results["P_in"])
 
     @property
+    def heating_power(self) -> Quantity:
+        """The power, or NaN where the heater is off and a share of it has no meaning."""
+        power = self.results["power"]
+        return power * np.where(power.magnitude > 0, 1.0, np.nan)
+
+    @property
     def moving_flow(self) -> Quantity:
         """The mass flow, or NaN where nothing flows and an energy balance has no meaning."""
         flow = self.results["mass_flow"]
@@ -155,7 +161,7 @@ def _outlet(state: _State) -> None:
     T_liquid = np.where(results["T_out"] < outlet.T_sat, results["T_out"], np.nan)
     h_liquid = state.enthalpy(T_liquid, results["P_out"])
     results["loss_measured"] = equations.single_phase_loss(results["power"], state.moving_flow, h_in, h_liquid)
-    results["loss_fraction"] = results["loss_measured"] / results["power"]
+    results["loss_fraction"] = results["loss_measured"] / state.heating_power
 
 
 def _local_values(state: _State) -> None:
@@ -207,9 +213,11 @@ def _groups(state: _State) -> None:
     results["d_h"] = diameter
     results |= boiling.dimensionless_groups(results["q_p"], G, diameter, outlet)
     results["x_nvg"] = boiling.net_vapour_quality(results["q_p"], G, diameter, outlet)
-    results["r_cavity"] = boiling.cavity_radius(results["q_p"], outlet)
+    results["r_cavity"] = boiling.cavity_radius(
+        results["q_p"] * np.where(results["q_p"].magnitude > 0, 1.0, np.nan), outlet
+    )
     results["pumping_power"] = results["mass_flow"] * results["dP"] / outlet.rho_f
-    results["pumping_ratio"] = results["pumping_power"] / results["power"]
+    results["pumping_ratio"] = results["pumping_power"] / state.heating_power
     if state.rig.sensors.P_pump is not None:
         drop = results["dP"] * np.where(results["dP"].magnitude > 0, 1.0, np.nan)
         results["throttle_ratio"] = (state.reading("P_pump", "Pa") - results["P_in"]) / drop

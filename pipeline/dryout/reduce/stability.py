@@ -45,7 +45,7 @@ def check_oscillation(steps: pd.DataFrame, drops: Sequence[Swing], flows: Sequen
             f"With a reading every {np.nanmedian([swing.interval for swing in drops]):.2g} s, the log is too slow "
             "to tell a pressure-drop oscillation of a few seconds from random swings.",
         )
-    for _, test in steps.assign(swing=flow)[flow_counts].groupby("test"):
+    for _, test in steps[["test", "power"]].assign(swing=flow)[flow_counts].groupby("test"):
         yield from _growth(test)
 
 

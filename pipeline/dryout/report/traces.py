@@ -73,7 +73,9 @@ def excursion(result: RunResult, display: Display) -> Figure | None:
     end = min(rise.peak_time + max(took / 2, (rise.peak_time - start) / 15), float(result.timeline.power.time[-1]))
     power, walls, _, flow, _ = _panels(result)
     figure = _stacked(result, display, [power, walls, flow], (max(start, 0.0), end), (9.5, 4.8))
-    held = display.values("power", power.traces["power"].between(start, rise.stage.end).value)
+    held = display.values(
+        "power", power.traces["power"].between(start, result.timeline.step_at(rise.peak_time).end).value
+    )
     figure.axes[0].set_ylim(held.min() - 0.03 * held.max(), 1.03 * held.max())
     # The walls cool far below this once the power is cut.
     heated = [wall.between(start, rise.peak_time).low.min(initial=rise.peak) for wall in walls.traces.values()]

@@ -74,12 +74,10 @@ def equations(result: RunResult, step: Step, fluid: Fluid) -> Iterator[Line]:
         values = f"{q_eff} × {_si(geometry.cell_width, 'm')} / {perimeter}"
         yield Line("Channel wall flux", "q″p = q″eff W_cell / P_h", values, q_p)
     yield from _walls(result, row, mean, heat, q_eff)
-    if result.backflow is not None and step.number in result.backflow.steps:
-        before = result.steps["T_in"].iloc[[number - 1 for number in result.backflow.reference]]
+    for backflow in (found for found in result.backflows if step.number in found.steps):
+        before = result.steps["T_in"].iloc[[number - 1 for number in backflow.reference]]
         values = f"mean of {', '.join(f'{value:.2f}' for value in before)} K"
-        yield Line(
-            "Inlet temperature", f"T_in of {step_list(result.backflow.reference)}", values, _si(row["T_in"], "K")
-        )
+        yield Line("Inlet temperature", f"T_in of {step_list(backflow.reference)}", values, _si(row["T_in"], "K"))
     saturation = fluid.saturation(row["P_out"])
     h_f, h_fg, h_in = (_si(h, "J/kg") for h in (saturation.h_f, saturation.h_fg, saturation.h_f - row["dh_sub"]))
     upstream = _si(row["P_in"] if row["P_in"] > 0 else row["P_out"], "Pa")
