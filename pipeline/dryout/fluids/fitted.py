@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dryout.arrays import Floats
-from dryout.fluids import patchwork
+from dryout.fluids import piecewise_fit
 from dryout.fluids.base import Saturation
 from dryout.fluids.cache import Arrays, cached
 
@@ -28,7 +28,7 @@ class FittedFluid:
         arrays = cached(name, partial(_make_fits, name))
         self._coldest, _, self.critical_pressure = map(float, arrays["limits"])
         self._saturation, self._liquid = (
-            patchwork.Patchwork(*(arrays[f"{fit}_{part}"] for part in ("lower", "upper", "coefficients")))
+            piecewise_fit.PiecewiseFit(*(arrays[f"{fit}_{part}"] for part in ("lower", "upper", "coefficients")))
             for fit in ("saturation", "liquid")
         )
 
@@ -82,8 +82,8 @@ def _make_fits(name: str) -> Arrays:
         return _encode(exact.liquid(name, coldest + warmth * (T_sat - coldest), pressure), 0)
 
     fits = {
-        "saturation": patchwork.fit(saturation, np.array([lowest]), np.array([highest]), _TOLERANCE, 12),
-        "liquid": patchwork.fit(liquid, np.array([0, lowest]), np.array([1, highest]), _TOLERANCE, 4),
+        "saturation": piecewise_fit.fit(saturation, np.array([lowest]), np.array([highest]), _TOLERANCE, 12),
+        "liquid": piecewise_fit.fit(liquid, np.array([0, lowest]), np.array([1, highest]), _TOLERANCE, 4),
     }
     arrays = {f"{fit}_{part}": array for fit in fits for part, array in asdict(fits[fit]).items()}
     return arrays | {"limits": np.array(limits)}

@@ -11,9 +11,9 @@ from dryout.errors import DataError
 from dryout.formats.cells import kind_of, to_numbers
 from dryout.formats.dialects import apply_dialects
 from dryout.formats.layout import SEARCHED_ROWS, Body, Row, describe_columns, find_body, find_header
-from dryout.formats.rows import SPACES, RowParser, in_parallel, split_lines
 from dryout.formats.sheet import Block, Hints, NoTableError, Sheet, check_width
 from dryout.formats.source import Chunk, Source
+from dryout.formats.splitting import SPACES, RowParser, in_parallel, split_lines
 from dryout.formats.stamps import has_date, has_time
 
 _SEARCHED_CHARACTERS = 200_000

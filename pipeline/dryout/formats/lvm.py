@@ -13,9 +13,9 @@ from dryout.arrays import Floats, Ints
 from dryout.errors import DataError
 from dryout.formats.cells import to_numbers
 from dryout.formats.layout import describe_columns
-from dryout.formats.rows import RowParser, in_parallel, split_line
 from dryout.formats.sheet import Block, Column, Hints, NoTableError, Sheet, check_width
 from dryout.formats.source import Chunk, Source
+from dryout.formats.splitting import RowParser, in_parallel, split_line
 
 SIGNATURE = "LabVIEW Measurement"
 

@@ -7,7 +7,7 @@ import pandas as pd
 from dryout.reduce.heat_loss import loss_line
 from dryout.reduce.ledinegg import find_negative_slopes
 from dryout.report import campaign_figures, paper
-from dryout.report.comparison import of_campaign, summarise
+from dryout.report.correlation_summary import of_campaign, summarise
 from dryout.report.figures import Gallery
 from dryout.report.html import page
 from dryout.report.listing import Listing

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from dryout.report.comparison import summarise
+from dryout.report.correlation_summary import summarise
 from dryout.report.figures import Gallery
 from dryout.report.html import page
 from dryout.report.listing import Listing

@@ -9,7 +9,7 @@ from dryout.analysis.tables import bears_on_verdict, limiting_source
 from dryout.fluids import get_fluid
 from dryout.reduce.flags import ONSET_OF_BOILING, UNSTEADY
 from dryout.report import curves, traces, worked
-from dryout.report.comparison import against_run
+from dryout.report.correlation_summary import against_run
 from dryout.report.figures import Gallery
 from dryout.report.html import page
 from dryout.report.listing import STATUS_WORDS, holds

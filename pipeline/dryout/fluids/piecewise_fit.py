@@ -16,7 +16,7 @@ _DEGREE = 11
 
 
 @dataclass(frozen=True)
-class Patchwork:
+class PiecewiseFit:
     """Boxes (piece, dimension) and coefficients (piece, term, output). Where no box lies, no fit held."""
 
     lower: Floats
@@ -39,13 +39,13 @@ class Patchwork:
         return values, covered
 
 
-def fit(function: Function, lower: Floats, upper: Floats, tolerance: float, halvings: int) -> Patchwork:
+def fit(function: Function, lower: Floats, upper: Floats, tolerance: float, halvings: int) -> PiecewiseFit:
     """Fit `function` on a box, halving it up to `halvings` times until each piece is within `tolerance`."""
     pieces = list(_pieces(function, lower, upper, tolerance, halvings))
     if not pieces:
         outputs = function(lower[None]).shape[1]
-        return Patchwork(np.empty((0, len(lower))), np.empty((0, len(lower))), np.empty((0, 0, outputs)))
-    return Patchwork(*(np.array(part) for part in zip(*pieces, strict=True)))
+        return PiecewiseFit(np.empty((0, len(lower))), np.empty((0, len(lower))), np.empty((0, 0, outputs)))
+    return PiecewiseFit(*(np.array(part) for part in zip(*pieces, strict=True)))
 
 
 def _pieces(
