@@ -3,7 +3,7 @@
 from types import SimpleNamespace
 
 from dryout.formats import Hints
-from dryout.ingest.survey import start_text, survey, whole_duration, whole_rows
+from dryout.survey.sheets import start_text, survey, whole_duration, whole_rows
 
 
 def seen(path):

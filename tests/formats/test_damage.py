@@ -10,8 +10,8 @@ import pytest
 
 from dryout.errors import DryoutError
 from dryout.formats import Hints, read_table
-from dryout.ingest.draft import draft_rig
-from dryout.ingest.survey import survey
+from dryout.survey.draft import draft_rig
+from dryout.survey.sheets import survey
 from tests.formats.reading import lvm_opening, lvm_segment, seen
 from tests.formats.test_binary import WALL, tdms, waveform, workbook
 from tests.formats.test_dialects import EXPORTS

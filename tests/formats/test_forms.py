@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from dryout.formats import Hints
-from dryout.ingest.survey import survey
+from dryout.survey.sheets import survey
 from tests.ingest.logs import celsius, column, read, small_rig
 
 RIG = small_rig({"power": column("Heater power", "W"), "P_out": column("P_out", "kPa")})

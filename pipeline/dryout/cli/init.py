@@ -20,7 +20,7 @@ def run(arguments: argparse.Namespace) -> int:
     if out and out.exists():
         remedy = f"Name a file, like {out / RIG_FILE}" if out.is_dir() else "Choose another --out, or remove it"
         raise UsageError(f"{out} exists, and dryout does not overwrite it. {remedy}.")
-    from dryout.ingest.draft import draft_rig
+    from dryout.survey.draft import draft_rig
 
     draft = draft_rig(log.name, surveyed(arguments), arguments.decimal)
     if out is None:

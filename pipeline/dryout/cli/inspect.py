@@ -11,7 +11,7 @@ from dryout.errors import UsageError
 from dryout.store.runs import RIG_FILE, run_at
 
 if TYPE_CHECKING:
-    from dryout.ingest.survey import Survey
+    from dryout.survey.sheets import Survey
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +30,7 @@ def surveyed(arguments: argparse.Namespace) -> list["Survey"]:
         raise UsageError(f"{log}: there is no such file or folder.")
     from dryout.formats import Hints
     from dryout.formats.sheet import NoTableError
-    from dryout.ingest.survey import survey
+    from dryout.survey.sheets import survey
 
     surveys = []
     for path in run_at(log, log / RIG_FILE).logs if log.is_dir() else [log]:
@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _as_data(surveys: Sequence["Survey"]) -> dict[str, Any]:
-    from dryout.ingest.survey import start_text, whole_duration, whole_rows
+    from dryout.survey.sheets import start_text, whole_duration, whole_rows
 
     starts = [one.start for one in surveys if one.start]
     return {
@@ -89,7 +89,7 @@ def _to_microseconds(seconds: float | None) -> float | None:
 
 
 def _print(one: "Survey") -> None:
-    from dryout.ingest.survey import start_text
+    from dryout.survey.sheets import start_text
 
     say(f"{one.sheet.label}: {one.sheet.format}, {one.rows:,} rows")
     if one.clock and one.duration is not None:

@@ -9,11 +9,11 @@ import numpy as np
 
 from dryout.arrays import Floats
 from dryout.ingest import flags
-from dryout.ingest.align import Piece, Stream
 from dryout.ingest.bins import concatenate
-from dryout.ingest.power import ELECTRICAL, gaps
+from dryout.ingest.calibration.electrical_power import ELECTRICAL, gaps
+from dryout.ingest.clocks.align import Piece, Stream
+from dryout.ingest.quality.tally import Tally
 from dryout.ingest.samples import Origin, Trace
-from dryout.ingest.tally import Tally
 
 
 def _joined(parts: Iterable[tuple[Piece, Trace]]) -> Trace:

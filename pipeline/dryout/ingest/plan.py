@@ -14,8 +14,8 @@ from dryout.errors import DataError, suggestion
 from dryout.formats import Block, Hints, Sheet, Source, open_sheets
 from dryout.formats.cells import not_a_number
 from dryout.formats.sheet import NoTableError, folded
-from dryout.ingest.clocks import find_clock, time_columns
-from dryout.ingest.convert import Converter
+from dryout.ingest.calibration.convert import Converter
+from dryout.ingest.clocks.readers import find_clock, time_columns
 from dryout.ingest.recording import Channel, Pace
 from dryout.rig import Rig
 from dryout.rig.clock import Clock, FileSettings

@@ -11,12 +11,12 @@ from dryout.errors import DataError
 from dryout.flags import Flag
 from dryout.ingest import flags
 from dryout.ingest.bins import MOST_ENTRIES, Binner, Moments
-from dryout.ingest.checks import find_spikes, is_overload, possible_range
-from dryout.ingest.clocks import ClockReader, Zero, seconds_assumed
-from dryout.ingest.convert import Converter
-from dryout.ingest.rows import Rows, Timeline, read_rows, windows
+from dryout.ingest.calibration.convert import Converter
+from dryout.ingest.clocks.readers import ClockReader, Zero, seconds_assumed
+from dryout.ingest.clocks.time_order import Rows, Timeline, read_rows, windows
+from dryout.ingest.quality.bad_readings import find_spikes, is_overload, possible_range
+from dryout.ingest.quality.tally import Tally
 from dryout.ingest.samples import Trace
-from dryout.ingest.tally import Tally
 
 _WINDOW = 1 << 17
 _MARGIN = 1 << 13

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 
 from dryout.formats import Column, Sheet
-from dryout.ingest.roles import Guess, guess_roles
-from dryout.ingest.survey import Survey
 from dryout.rig.load import BLANK
 from dryout.rig.sensors import Sensors
+from dryout.survey.roles import Guess, guess_roles
+from dryout.survey.sheets import Survey
 from dryout.units import is_gauge
 
 _OPENING = """\

@@ -8,11 +8,11 @@ from itertools import pairwise, product
 from dryout.errors import DataError
 from dryout.formats.stamps import DAY
 from dryout.ingest import flags
-from dryout.ingest.clocks import Zero
+from dryout.ingest.clocks.readers import Zero
+from dryout.ingest.clocks.time_order import HOUR
 from dryout.ingest.plan import Part, in_two_places
+from dryout.ingest.quality.tally import Tally
 from dryout.ingest.recording import Pace, Recording
-from dryout.ingest.rows import HOUR
-from dryout.ingest.tally import Tally
 from dryout.rig.clock import time_zone
 
 _TICKS_IN_A_PAUSE = 5

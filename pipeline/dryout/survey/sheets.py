@@ -12,11 +12,11 @@ from dryout.errors import DataError
 from dryout.formats import Column, Hints, Sheet, Source, open_sheets
 from dryout.formats.sheet import folded
 from dryout.formats.stamps import DAY
-from dryout.ingest.checks import is_overload
-from dryout.ingest.clocks import ClockReader, Zero, count_rows, find_clock, seconds_assumed, time_columns
+from dryout.ingest.clocks.readers import ClockReader, Zero, count_rows, find_clock, seconds_assumed, time_columns
+from dryout.ingest.clocks.time_order import Rows, Timeline, read_rows
 from dryout.ingest.plan import by_clock
-from dryout.ingest.rows import Rows, Timeline, read_rows
-from dryout.ingest.tally import Tally
+from dryout.ingest.quality.bad_readings import is_overload
+from dryout.ingest.quality.tally import Tally
 from dryout.rig.clock import Clock
 from dryout.units import is_lab_unit
 

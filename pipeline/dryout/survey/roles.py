@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from dryout.formats import Sheet
-from dryout.ingest.survey import Readings
+from dryout.survey.sheets import Readings
 from dryout.units import is_convertible, is_lab_unit
 
 # By the SI unit. They are matched against a name's words, in lower case.

@@ -16,7 +16,7 @@ from dryout.formats import Block, Column, Sheet
 from dryout.formats.cells import to_numbers
 from dryout.formats.sheet import Cells, DateOrder, folded
 from dryout.formats.stamps import DAY, ORDERS, Stamps, has_date, has_time, parse_stamps
-from dryout.ingest.time_formats import PackedDigits, in_iso
+from dryout.ingest.clocks.time_formats import PackedDigits, in_iso
 from dryout.rig.clock import Clock, time_zone
 from dryout.units import conversion, is_convertible
 

@@ -8,21 +8,21 @@ import numpy as np
 from dryout.errors import DataError
 from dryout.formats import Source
 from dryout.ingest import flags
-from dryout.ingest.align import Piece, Stream, align, join
 from dryout.ingest.bins import MOST_ENTRIES, insert
-from dryout.ingest.checks import possible_range
-from dryout.ingest.clocks import count_rows, find_clock
-from dryout.ingest.convert import Converter, converter
+from dryout.ingest.calibration.convert import Converter, converter
+from dryout.ingest.calibration.electrical_power import ELECTRICAL, electrical_power
+from dryout.ingest.clocks.align import Piece, Stream, align, join
+from dryout.ingest.clocks.readers import count_rows, find_clock
+from dryout.ingest.clocks.time_order import MINUTE
 from dryout.ingest.gather import gather, logger_clock, note_gaps, origins, peaks
-from dryout.ingest.marks import MOST_STEPS, marked_time
+from dryout.ingest.marked_row import MOST_STEPS, marked_time
 from dryout.ingest.plan import Part, by_pace, in_two_places, plan, unused_patterns
-from dryout.ingest.power import ELECTRICAL, electrical_power
+from dryout.ingest.quality.bad_readings import possible_range
+from dryout.ingest.quality.tally import Tally
+from dryout.ingest.quality.thermocouples import before_power_cut, without_faults
+from dryout.ingest.quality.validation import validate_traces
 from dryout.ingest.recording import SPIKES, Pace, record
-from dryout.ingest.rows import MINUTE
 from dryout.ingest.samples import Samples, Trace
-from dryout.ingest.tally import Tally
-from dryout.ingest.thermocouples import before_power_cut, without_faults
-from dryout.ingest.validation import validate_traces
 from dryout.rig import Rig
 from dryout.rig.sensors import Sensor
 from dryout.units import parse_quantity, split_quantity

@@ -7,8 +7,8 @@ import numpy as np
 from dryout.arrays import Bools, Floats, Ints
 from dryout.flags import Flag
 from dryout.ingest import flags
+from dryout.ingest.quality.tally import Tally
 from dryout.ingest.samples import Trace
-from dryout.ingest.tally import Tally
 from dryout.units import ICE_POINT
 
 # All in K.

@@ -11,8 +11,8 @@ from dryout.formats import Block, Sheet
 from dryout.formats.cells import kind_of, not_a_number, to_numbers
 from dryout.formats.stamps import DAY
 from dryout.ingest import flags
-from dryout.ingest.clocks import ClockReader
-from dryout.ingest.tally import Tally
+from dryout.ingest.clocks.readers import ClockReader
+from dryout.ingest.quality.tally import Tally
 
 MINUTE, HOUR = 60.0, 3600.0
 

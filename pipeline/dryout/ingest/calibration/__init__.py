@@ -1,0 +1,1 @@
+"""From what a logger wrote to the measured quantity in SI."""

@@ -1,0 +1,1 @@
+"""Checks on readings and on whole traces, and the count of what they find."""
