@@ -6,10 +6,10 @@ import sys
 import time
 from functools import cache
 
+from dryout.lab.combine import combine
+from dryout.lab.sweep import Request, sweep
+from dryout.lab.work import perform
 from dryout.simulate.example import HEAT_SINK, as_logged
-from dryout.store.combine import combine
-from dryout.store.sweep import Request, sweep
-from dryout.store.work import perform
 from dryout.tables import from_csv
 from tests.support import heat_sink, simulated, water_run
 

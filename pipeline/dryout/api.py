@@ -16,10 +16,10 @@ from dryout.correlations import Conditions, Constants, Correlation, Limit, Metho
 from dryout.errors import DataError, DryoutError, UsageError
 from dryout.fluids import Fluid, get_fluid
 from dryout.ingest import Samples, read_run
+from dryout.lab.numbering import pin_decisions
+from dryout.lab.runs import RIG_FILE, Run, absolute, run_at
 from dryout.reduce import fit_heat_loss
 from dryout.rig import Rig, load_rig
-from dryout.store.numbering import pin_decisions
-from dryout.store.runs import RIG_FILE, Run, absolute, run_at
 from dryout.units import Quantity, quantity
 
 __all__ = [

@@ -24,7 +24,7 @@ def test_a_dask_cluster_gives_the_same_results(start, raw, undisturbed, prefect_
     command = ("process", raw, "--out", tmp_path / "out", "--no-report", "--dask", cluster.scheduler_address)
     finished(start(*command, api=prefect_api))
     with cluster.get_client() as client:
-        assert list(client.run(lambda: "dryout.store.work" in sys.modules).values()) == [True, True]
+        assert list(client.run(lambda: "dryout.lab.work" in sys.modules).values()) == [True, True]
     assert contents(tmp_path / "out") == undisturbed
     (raw / "sink" / "empty.csv").touch()
     assert "empty.csv: it is empty" in finished(start(*command, api=prefect_api), status=1)[1]

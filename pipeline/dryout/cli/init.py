@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dryout.cli.inspect import add_log_arguments, surveyed
 from dryout.errors import UsageError
-from dryout.store.runs import RIG_FILE
+from dryout.lab.runs import RIG_FILE
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from dryout.cli.console import print_table, say, warn
 from dryout.errors import UsageError
-from dryout.store.runs import RIG_FILE, run_at
+from dryout.lab.runs import RIG_FILE, run_at
 
 if TYPE_CHECKING:
     from dryout.survey.sheets import Survey

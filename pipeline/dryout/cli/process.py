@@ -4,8 +4,8 @@ import argparse
 
 from dryout.cli.console import say
 from dryout.cli.sweeping import add_lab_arguments, progress_bar, request_of, say_waiting, show_summary
-from dryout.store.lab import INDEX, POINTS_CSV
-from dryout.store.sweep import idle_summary
+from dryout.lab.campaigns import INDEX, POINTS_CSV
+from dryout.lab.sweep import idle_summary
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +18,7 @@ def run(arguments: argparse.Namespace) -> int:
     summary = idle_summary(request, say_waiting)
     if summary is None:
         with progress_bar() as progress:
-            from dryout.flow.lab import Place, process
+            from dryout.flow.pipeline import Place, process
 
             summary = process(request, Place(arguments.workers, arguments.dask), progress)
     listed = [run for run in summary.runs if summary.changed or run.state != "current"]

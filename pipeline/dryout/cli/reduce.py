@@ -6,13 +6,13 @@ from pathlib import Path
 
 from dryout.cli.console import say
 from dryout.cli.sweeping import add_output_arguments, progress_bar, say_waiting, show_summary
-from dryout.store.batch import Batch
-from dryout.store.jobs import Job, Outcome
-from dryout.store.lab import chosen_runs
+from dryout.lab.batch import Batch
+from dryout.lab.campaigns import chosen_runs
+from dryout.lab.jobs import Job, Outcome
+from dryout.lab.runs import absolute
+from dryout.lab.sweep import Summary
 from dryout.store.manifest import REPORT
 from dryout.store.results import holding
-from dryout.store.runs import absolute
-from dryout.store.sweep import Summary
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,8 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from dryout.lab.work import perform
     from dryout.rig import load_rig
-    from dryout.store.work import perform
 
     load_rig(arguments.rig)  # a wrong rig file stops the call before anything is written
     out, report = absolute(arguments.out), not arguments.no_report

@@ -9,10 +9,10 @@ from datetime import datetime
 from dryout.cli.console import say, warn
 from dryout.cli.sweeping import add_lab_arguments, duration, request_of, show_summary
 from dryout.errors import UsageError
-from dryout.store.faults import fault_of
-from dryout.store.lab import INDEX, find_lab
+from dryout.lab.campaigns import INDEX, find_lab
+from dryout.lab.faults import fault_of
+from dryout.lab.sweep import Summary
 from dryout.store.results import serving
-from dryout.store.sweep import Summary
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +30,7 @@ def run(arguments: argparse.Namespace) -> int:
     earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)  # a service manager's Ctrl-C
     try:
         with suppress(KeyboardInterrupt):
-            from dryout.flow.lab import Place
+            from dryout.flow.pipeline import Place
             from dryout.flow.schedule import deployed, schedule_of, sweeps
             from dryout.flow.server import prefect_server
 

@@ -10,10 +10,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from dryout.cli.console import print_table, warn
-from dryout.store.batch import RunStatus
+from dryout.lab.batch import RunStatus
+from dryout.lab.runs import absolute
+from dryout.lab.sweep import Request, Summary
 from dryout.store.manifest import listed_status
-from dryout.store.runs import absolute
-from dryout.store.sweep import Request, Summary
 
 _SECONDS_IN = {"s": 1, "sec": 1, "min": 60, "h": 3600, "d": 86_400}
 _MOST_IGNORED = 10

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from dryout.cli.console import say
-from dryout.store.runs import absolute
+from dryout.lab.runs import absolute
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from dryout.store.verify import verify
+    from dryout.lab.verify import verify
 
     checks = failures = 0
     for check in verify(absolute(arguments.out), absolute(arguments.raw)):

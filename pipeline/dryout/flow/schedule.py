@@ -25,10 +25,10 @@ from pydantic import ValidationError
 from tzlocal import get_localzone_name
 
 from dryout.errors import DryoutError, UsageError
-from dryout.flow.lab import Place, process_lab
+from dryout.flow.pipeline import Place, process_lab
 from dryout.flow.server import Server
+from dryout.lab.sweep import Request, Summary
 from dryout.store.files import data_digest
-from dryout.store.sweep import Request, Summary
 
 Schedule = CronSchedule | IntervalSchedule
 

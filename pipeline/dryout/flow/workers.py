@@ -10,8 +10,8 @@ from queue import SimpleQueue
 from typing import Self
 
 from dryout.flow.children import Child, listen
-from dryout.store.faults import Fault
-from dryout.store.jobs import Job, Outcome
+from dryout.lab.faults import Fault
+from dryout.lab.jobs import Job, Outcome
 
 _TRIES = 2
 
@@ -64,7 +64,7 @@ def died(job: Job, remedy: str) -> Outcome:
 def _work() -> None:
     jobs: SimpleQueue[Job] = SimpleQueue()
     answer = listen(jobs.put, on_close=lambda: os._exit(0))  # a worker writes no result, so it may stop anywhere
-    from dryout.store.work import perform
+    from dryout.lab.work import perform
 
     while True:
         answer(perform(jobs.get()))

@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass, fields
 from pathlib import Path
 
-from dryout.store.lab import CONTENTS
+from dryout.lab.campaigns import CONTENTS
 
 FORMAT = 1
 

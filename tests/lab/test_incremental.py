@@ -6,8 +6,9 @@ import shutil
 import pytest
 
 from dryout.errors import UsageError
-from dryout.store import batch, ledger, work
-from dryout.store.software import versions
+from dryout.lab import batch, work
+from dryout.lab.software import versions
+from dryout.store import sweep_cache
 from tests.labs import CHF, contents, edit, log, make_lab, reduced, states, swept, table
 
 
@@ -55,10 +56,10 @@ def test_a_changed_calibration_table_redoes_the_run_that_uses_it(raw, out, encod
 
 
 def test_an_idle_sweep_reads_no_log_but_notices_an_edit_that_keeps_size_and_date(raw, out, monkeypatch):
-    monkeypatch.setattr(ledger.Stamp, "is_settled", lambda _: True)
+    monkeypatch.setattr(sweep_cache.Stamp, "is_settled", lambda _: True)
     swept(raw, out)
     with monkeypatch.context() as patch:
-        patch.setattr(ledger, "file_digest", lambda path: pytest.fail(f"{path} was read"))
+        patch.setattr(sweep_cache, "file_digest", lambda path: pytest.fail(f"{path} was read"))
         assert not swept(raw, out).changed
     before = (raw / "sink" / "a.csv").stat()
     edit(raw / "sink" / "a.csv", "Not a", "NOT a")

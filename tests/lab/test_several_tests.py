@@ -5,7 +5,7 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from dryout.store import work
+from dryout.lab import work
 from tests.labs import CHF, make_lab, swept, table
 
 pytestmark = pytest.mark.slow

@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Any, Literal
 
 from dryout.errors import DataError
-from dryout.store.faults import Fault, fault_of, patiently
+from dryout.lab.campaigns import Campaign
+from dryout.lab.faults import Fault, fault_of, patiently
+from dryout.lab.jobs import Job, Outcome, Runner
+from dryout.lab.runs import Run, relative
+from dryout.lab.software import versions
 from dryout.store.files import data_digest
-from dryout.store.jobs import Job, Outcome, Runner
-from dryout.store.lab import Campaign
-from dryout.store.ledger import Ledger, Stamp
 from dryout.store.manifest import REPORT, Manifest, content_key, stored_manifest
 from dryout.store.results import store_result
-from dryout.store.runs import Run, relative
-from dryout.store.software import versions
+from dryout.store.sweep_cache import Ledger, Stamp
 
 State = Literal["current", "failed", "waiting", "raw files gone"]
 
@@ -98,7 +98,7 @@ class Batch:
                 continue
             try:
                 if job.fit and "slope" not in fit:
-                    from dryout.store.work import fit_of
+                    from dryout.lab.work import fit_of
 
                     fit |= fit_of(list(points.values()))
                 yield job

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from dryout.store.comparison import TOLERANCE
+from dryout.lab.table_difference import TOLERANCE
 from dryout.store.stored import Row, verdict_rows
 from dryout_schemas.glossary import unit_of
 

@@ -5,12 +5,12 @@ import shutil
 import pytest
 
 import dryout
+from dryout.lab.agreement import agreement
 from dryout.simulate.example import TABLE_4
-from dryout.store.agreement import agreement
 from dryout.tables import to_csv
 from tests.fixtures.make import FIXTURES, make
+from tests.lab.earlier import as_format_1, manifest_of, rehash
 from tests.labs import contents, edit, log, swept, table
-from tests.store.earlier import as_format_1, manifest_of, rehash
 
 
 def shifted(column, uncertainties):

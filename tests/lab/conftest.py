@@ -1,6 +1,6 @@
 import pytest
 
-from dryout.store import faults
+from dryout.lab import faults
 from tests.labs import make_lab, swept
 
 

@@ -20,10 +20,10 @@ from dryout.errors import UsageError
 from dryout.flow import keep_private
 from dryout.flow.server import prefect_server
 from dryout.flow.workers import Workers, died
-from dryout.store.faults import Fault
-from dryout.store.jobs import Job, Outcome
+from dryout.lab.faults import Fault
+from dryout.lab.jobs import Job, Outcome
+from dryout.lab.sweep import Listing, Request, Summary, sweep
 from dryout.store.manifest import listed_status
-from dryout.store.sweep import Listing, Request, Summary, sweep
 
 T = TypeVar("T")
 
@@ -99,7 +99,7 @@ def _reduce_run(job: Job) -> Outcome:
     if workers := _local_workers.get():
         outcome = workers.perform(job)
     else:  # this is a Dask worker
-        from dryout.store.work import perform
+        from dryout.lab.work import perform
 
         outcome = perform(job)
     if outcome.fault:
@@ -108,7 +108,7 @@ def _reduce_run(job: Job) -> Outcome:
 
 
 def _combine_runs(request: Request, listing: Listing) -> tuple[dict[str, bytes], list[Fault]]:
-    from dryout.store.combine import combine
+    from dryout.lab.combine import combine
 
     return combine(request, listing)
 

@@ -5,8 +5,8 @@ import shutil
 import pytest
 
 from dryout.tables import to_csv
+from tests.lab.earlier import rehash
 from tests.labs import contents, edit, table
-from tests.store.earlier import rehash
 
 
 def change_one_digit(path):

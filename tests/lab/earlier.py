@@ -3,8 +3,8 @@
 import hashlib
 import json
 
+from dryout.lab.software import SOURCE
 from dryout.store.manifest import TABLES, result_hash
-from dryout.store.software import SOURCE
 from dryout.tables import to_csv
 from tests.labs import table
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import PurePosixPath
 
+from dryout.lab.agreement import agreement
 from dryout.report.views import Signed
 from dryout.rig import Rig
-from dryout.store.agreement import agreement
 from dryout.store.manifest import MANIFEST, Manifest, flattened, result_hash
 from dryout.store.results import HISTORY, archive_of
 from dryout.store.stored import Shelf, Stored, superseded

@@ -10,13 +10,17 @@ from dryout.analysis.catalogue import to_note
 from dryout.errors import DataError, DryoutError, UsageError
 from dryout.fluids import get_fluid
 from dryout.ingest import read_run
+from dryout.lab.faults import StillChanging, fault_of, patiently
+from dryout.lab.jobs import Job, Outcome
+from dryout.lab.numbering import pin_decisions
+from dryout.lab.pins import log_id
+from dryout.lab.runs import Run, relative, run_at
+from dryout.lab.sign_off import find_signed
+from dryout.lab.software import SOURCE, versions
 from dryout.reduce import LossFit, LossPoints, fit_heat_loss
 from dryout.report.numbers import Display
 from dryout.rig import Rig, load_rig
-from dryout.store.faults import StillChanging, fault_of, patiently
 from dryout.store.files import digests_of, file_digest
-from dryout.store.jobs import Job, Outcome
-from dryout.store.ledger import Stamp
 from dryout.store.manifest import (
     BUDGET,
     CHF,
@@ -28,13 +32,9 @@ from dryout.store.manifest import (
     result_hash,
     value_changes,
 )
-from dryout.store.numbering import pin_decisions
-from dryout.store.pins import log_id
 from dryout.store.results import history_for
-from dryout.store.runs import Run, relative, run_at
-from dryout.store.sign_off import find_signed
-from dryout.store.software import SOURCE, versions
 from dryout.store.stored import Shelf
+from dryout.store.sweep_cache import Stamp
 from dryout.tables import to_csv
 
 

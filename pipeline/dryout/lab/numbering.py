@@ -8,10 +8,10 @@ from statistics import median
 from dryout.errors import DataError
 from dryout.flags import step_list
 from dryout.ingest import Samples
+from dryout.lab.pins import Pin, Pinboard, wording
 from dryout.rig import Rig
 from dryout.rig.decisions import CutLog, Decision, ExcludeStep, MoveWindow, StepDecision
 from dryout.steps import Step, find_steps
-from dryout.store.pins import Pin, Pinboard, wording
 from dryout.store.stored import Shelf
 
 # The share of a window, or of a shorter step, that the two must have in common. Edges move by less between versions.

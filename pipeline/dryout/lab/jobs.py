@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from dryout.store.faults import Fault
-from dryout.store.ledger import Stamp
+from dryout.lab.faults import Fault
 from dryout.store.manifest import Manifest
+from dryout.store.sweep_cache import Stamp
 
 
 @dataclass(frozen=True)

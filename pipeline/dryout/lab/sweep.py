@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import NoReturn
 
 from dryout.errors import UsageError
-from dryout.store.batch import Batch, RunStatus, status_of
+from dryout.lab.batch import Batch, RunStatus, status_of
+from dryout.lab.campaigns import CONTENTS, INDEX, Lab, find_lab
+from dryout.lab.faults import Fault, patiently
+from dryout.lab.jobs import Runner
+from dryout.lab.runs import RIG_FILE, relative
+from dryout.lab.software import versions
 from dryout.store.contents import Contents, stored_contents
-from dryout.store.faults import Fault, patiently
 from dryout.store.files import data_digest, digests_of, to_json, write_files
-from dryout.store.jobs import Runner
-from dryout.store.lab import CONTENTS, INDEX, Lab, find_lab
-from dryout.store.ledger import Ledger, Stamp
 from dryout.store.results import DRAFTS, LEDGER, holding, replace_files, stored_results
-from dryout.store.runs import RIG_FILE, relative
-from dryout.store.software import versions
+from dryout.store.sweep_cache import Ledger, Stamp
 
 
 @dataclass(frozen=True)

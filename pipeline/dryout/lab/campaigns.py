@@ -9,8 +9,8 @@ from pathlib import Path
 
 from dryout.encoding import printable
 from dryout.errors import UsageError
-from dryout.store.faults import Fault, fault_of
-from dryout.store.runs import RIG_FILE, Run, absolute, is_clutter, is_document, lookups_of, may_be_log, run_at
+from dryout.lab.faults import Fault, fault_of
+from dryout.lab.runs import RIG_FILE, Run, absolute, is_clutter, is_document, lookups_of, may_be_log, run_at
 
 POINTS_SUFFIX = ".points.csv"
 INDEX, CONTENTS, BENCHMARK = "index.html", "contents.json", "benchmark"

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import pytest
 
-from dryout.store import work
+from dryout.lab import work
+from dryout.lab.verify import verify
 from dryout.store.results import holding
-from dryout.store.verify import verify
 from tests.labs import CHF, contents, log, make_lab, reduced, states, swept, table
 
 

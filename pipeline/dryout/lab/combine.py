@@ -11,15 +11,15 @@ import pandas as pd
 from dryout.benchmark import Points, benchmark_tables, evaluate, join_points, points_from_frame, read_points
 from dryout.correlations import catalogue
 from dryout.errors import DryoutError
+from dryout.lab.batch import RunStatus
+from dryout.lab.campaigns import BENCHMARK, INDEX
+from dryout.lab.faults import Fault, StillChanging, fault_of, patiently
+from dryout.lab.own_points import points_files, points_table, read_campaign
+from dryout.lab.runs import RIG_FILE
+from dryout.lab.sweep import Listing, Request
 from dryout.report.views import BenchmarkEntry, CampaignEntry, RunEntry
 from dryout.rig import load_rig
-from dryout.store.batch import RunStatus
-from dryout.store.faults import Fault, StillChanging, fault_of, patiently
-from dryout.store.lab import BENCHMARK, INDEX
-from dryout.store.ledger import Stamp
-from dryout.store.points import points_files, points_table, read_campaign
-from dryout.store.runs import RIG_FILE
-from dryout.store.sweep import Listing, Request
+from dryout.store.sweep_cache import Stamp
 
 _KINDS = {
     "measured": "This lab's measured points",

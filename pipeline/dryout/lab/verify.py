@@ -11,14 +11,18 @@ from typing import Any
 import pandas as pd
 
 from dryout.errors import DataError, DryoutError, UsageError
-from dryout.store.agreement import GROUND, agreement
-from dryout.store.batch import label_of, status_of
-from dryout.store.comparison import table_difference
+from dryout.lab.agreement import GROUND, agreement
+from dryout.lab.batch import label_of, status_of
+from dryout.lab.campaigns import CONTENTS, POINTS_CSV, POINTS_PARQUET, find_lab
+from dryout.lab.faults import fault_of
+from dryout.lab.jobs import Job, Outcome
+from dryout.lab.own_points import points_files, points_table, read_campaign
+from dryout.lab.runs import absolute, run_at
+from dryout.lab.software import same_dryout, versions
+from dryout.lab.table_difference import table_difference
+from dryout.lab.work import fit_of, perform
 from dryout.store.contents import Contents, stored_contents
-from dryout.store.faults import fault_of
 from dryout.store.files import file_digest
-from dryout.store.jobs import Job, Outcome
-from dryout.store.lab import CONTENTS, POINTS_CSV, POINTS_PARQUET, find_lab
 from dryout.store.manifest import (
     CHF,
     MANIFEST,
@@ -30,11 +34,7 @@ from dryout.store.manifest import (
     result_hash,
     value_changes,
 )
-from dryout.store.points import points_files, points_table, read_campaign
-from dryout.store.runs import absolute, run_at
-from dryout.store.software import same_dryout, versions
 from dryout.store.stored import Stored
-from dryout.store.work import fit_of, perform
 from dryout.tables import from_csv
 
 Fitter = Callable[[Path, Path, tuple[str, ...]], dict[str, Any]]
