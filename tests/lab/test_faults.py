@@ -13,7 +13,7 @@ import pytest
 
 from dryout.lab import work
 from dryout.lab.verify import verify
-from dryout.store.results import holding
+from dryout.store.results import locked
 from tests.labs import CHF, contents, log, make_lab, reduced, states, swept, table
 
 
@@ -143,11 +143,11 @@ def test_a_second_writer_waits_for_the_first(tmp_path):
     waiting, order = threading.Event(), []
 
     def second():
-        with holding(tmp_path, waiting.set):
+        with locked(tmp_path, waiting.set):
             order.append("second")
 
     thread = threading.Thread(target=second)
-    with holding(tmp_path):
+    with locked(tmp_path):
         thread.start()
         assert waiting.wait(60)
         order.append("first")

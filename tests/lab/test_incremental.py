@@ -56,7 +56,7 @@ def test_a_changed_calibration_table_redoes_the_run_that_uses_it(raw, out, encod
 
 
 def test_an_idle_sweep_reads_no_log_but_notices_an_edit_that_keeps_size_and_date(raw, out, monkeypatch):
-    monkeypatch.setattr(sweep_cache.Stamp, "is_settled", lambda _: True)
+    monkeypatch.setattr(sweep_cache.FileStamp, "is_settled", lambda _: True)
     swept(raw, out)
     with monkeypatch.context() as patch:
         patch.setattr(sweep_cache, "file_digest", lambda path: pytest.fail(f"{path} was read"))

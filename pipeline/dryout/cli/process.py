@@ -18,9 +18,9 @@ def run(arguments: argparse.Namespace) -> int:
     summary = idle_summary(request, say_waiting)
     if summary is None:
         with progress_bar() as progress:
-            from dryout.flow.pipeline import Place, process
+            from dryout.flow.pipeline import Compute, process
 
-            summary = process(request, Place(arguments.workers, arguments.dask), progress)
+            summary = process(request, Compute(arguments.workers, arguments.dask), progress)
     listed = [run for run in summary.runs if summary.changed or run.state != "current"]
     show_summary(summary, listed, debug="debug" in arguments)
     say(f"Report: {request.out / INDEX}" if request.report else f"Points: {request.out / POINTS_CSV}")

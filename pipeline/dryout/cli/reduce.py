@@ -12,7 +12,7 @@ from dryout.lab.jobs import Job, Outcome
 from dryout.lab.runs import absolute
 from dryout.lab.sweep import Summary
 from dryout.store.manifest import REPORT
-from dryout.store.results import holding
+from dryout.store.results import locked
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     load_rig(arguments.rig)  # a wrong rig file stops the call before anything is written
     out, report = absolute(arguments.out), not arguments.no_report
     campaign = chosen_runs(arguments.runs, arguments.rig, out)
-    with holding(out, say_waiting), progress_bar() as progress:
+    with locked(out, say_waiting), progress_bar() as progress:
 
         def one_by_one(jobs: Sequence[Job]) -> Iterator[tuple[Job, Outcome]]:
             for done, job in enumerate(jobs):

@@ -86,13 +86,13 @@ def given_points(arguments: argparse.Namespace, *groups: Sequence[Path]) -> "lis
 
 
 def write_results(folder: Path, command: str, files: Mapping[str, bytes], inputs: Iterable[Path | None]) -> None:
-    from dryout.store.results import store_loose
+    from dryout.store.results import store_command_output
 
     existing = [folder / name for name in files if (folder / name).exists()]
     for source in filter(None, inputs):
         if any(source.samefile(path) for path in existing):
             raise UsageError(f"{source} is an input, and would be overwritten. Give another --out.")
-    store_loose(folder, command, files)
+    store_command_output(folder, command, files)
 
 
 def warn_of_flags(screened: "Screened") -> None:

@@ -12,7 +12,7 @@ from dryout.errors import UsageError
 from dryout.lab.campaigns import INDEX, find_lab
 from dryout.lab.faults import fault_of
 from dryout.lab.sweep import Summary
-from dryout.store.results import serving
+from dryout.store.results import locked_for_serve
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,16 +30,20 @@ def run(arguments: argparse.Namespace) -> int:
     earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)  # a service manager's Ctrl-C
     try:
         with suppress(KeyboardInterrupt):
-            from dryout.flow.pipeline import Place
+            from dryout.flow.pipeline import Compute
             from dryout.flow.schedule import deployed, schedule_of, sweeps
             from dryout.flow.server import prefect_server
 
-            schedule, place = schedule_of(arguments.every, arguments.cron), Place(arguments.workers, arguments.dask)
-            with serving(request.out), prefect_server(full=True) as server, deployed(request, schedule) as deployment:
+            schedule, compute = schedule_of(arguments.every, arguments.cron), Compute(arguments.workers, arguments.dask)
+            with (
+                locked_for_serve(request.out),
+                prefect_server(full=True) as server,
+                deployed(request, schedule) as deployment,
+            ):
                 print(f"Prefect UI: {server.ui_url}")
                 say(f"Report: {request.out / INDEX}" if request.report else f"Tables: {request.out}")
                 say(f"Watching {request.raw}. Ctrl-C stops.")
-                _show_news(sweeps(deployment, request, place, server), debug="debug" in arguments)
+                _show_news(sweeps(deployment, request, compute, server), debug="debug" in arguments)
     finally:
         signal.signal(signal.SIGTERM, earlier)
     return 0

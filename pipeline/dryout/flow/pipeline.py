@@ -22,7 +22,7 @@ from dryout.flow.server import prefect_server
 from dryout.flow.workers import Workers, died
 from dryout.lab.faults import Fault
 from dryout.lab.jobs import Job, Outcome
-from dryout.lab.sweep import Listing, Request, Summary, sweep
+from dryout.lab.sweep import Inventory, Request, Summary, sweep
 from dryout.store.manifest import listed_status
 
 T = TypeVar("T")
@@ -38,7 +38,7 @@ _progress: ContextVar[Progress] = ContextVar("progress", default=lambda *_: None
 
 
 @dataclass(frozen=True)
-class Place:
+class Compute:
     """Where the runs are reduced: in local processes, or on the Dask cluster at this address."""
 
     workers: int = 1
@@ -61,24 +61,24 @@ class RunFailed(Exception):
         return str(self.args[0].fault.message)
 
 
-def process(request: Request, place: Place, progress: Progress) -> Summary:
+def process(request: Request, compute: Compute, progress: Progress) -> Summary:
     """Run the flow once."""
-    configured = process_lab.with_options(task_runner=place.task_runner())
+    configured = process_lab.with_options(task_runner=compute.task_runner())
     progress("Starting Prefect", 0, 0)
     with prefect_server(full=False), _holding(_progress, progress):
-        return configured(request, place)
+        return configured(request, compute)
 
 
-def _process_lab(request: Request, place: Place) -> Summary:
+def _process_lab(request: Request, compute: Compute) -> Summary:
     """Reduce the new and changed runs of a lab, then validate, benchmark and report."""
     context, progress = FlowRunContext.get(), _progress.get()
     assert context
 
     def run(jobs: Sequence[Job]) -> Iterator[tuple[Job, Outcome]]:
-        if place.dask:
-            _connect(context.task_runner, place.dask)
+        if compute.dask:
+            _connect(context.task_runner, compute.dask)
         progress(jobs[0].doing, 0, len(jobs))
-        in_flight = _IN_FLIGHT_ON_DASK if place.dask else 2 * place.workers
+        in_flight = _IN_FLIGHT_ON_DASK if compute.dask else 2 * compute.workers
         for done, (job, future) in enumerate(_finished(jobs, in_flight), 1):
             outcome = _outcome(job, future)
             if job.stage == "reduce" or outcome.fault:
@@ -86,10 +86,10 @@ def _process_lab(request: Request, place: Place) -> Summary:
             yield job, outcome
             progress(job.doing, done, len(jobs))
 
-    def combine(request: Request, listing: Listing) -> tuple[dict[str, bytes], list[Fault]]:
+    def combine(request: Request, inventory: Inventory) -> tuple[dict[str, bytes], list[Fault]]:
         workers.dismiss()
         progress("Benchmarking and reporting", 0, 0)
-        return combine_runs(_as_is(request), _as_is(listing))
+        return combine_runs(_as_is(request), _as_is(inventory))
 
     with Workers() as workers, _holding(_local_workers, workers):
         return sweep(request, run, combine, lambda: progress("Waiting for another dryout", 0, 0))
@@ -107,10 +107,10 @@ def _reduce_run(job: Job) -> Outcome:
     return outcome
 
 
-def _combine_runs(request: Request, listing: Listing) -> tuple[dict[str, bytes], list[Fault]]:
+def _combine_runs(request: Request, inventory: Inventory) -> tuple[dict[str, bytes], list[Fault]]:
     from dryout.lab.combine import combine
 
-    return combine(request, listing)
+    return combine(request, inventory)
 
 
 # As decorators, these would hide the functions' names, and Dask would have to pickle their code and globals.

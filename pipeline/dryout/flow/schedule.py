@@ -25,7 +25,7 @@ from pydantic import ValidationError
 from tzlocal import get_localzone_name
 
 from dryout.errors import DryoutError, UsageError
-from dryout.flow.pipeline import Place, process_lab
+from dryout.flow.pipeline import Compute, process_lab
 from dryout.flow.server import Server
 from dryout.lab.sweep import Request, Summary
 from dryout.store.files import data_digest
@@ -69,10 +69,10 @@ def deployed(request: Request, schedule: Schedule) -> Iterator[UUID]:
                 client.pause_deployment(deployment)
 
 
-def sweeps(deployment: UUID, request: Request, place: Place, server: Server) -> Iterator[Summary | Exception]:
+def sweeps(deployment: UUID, request: Request, compute: Compute, server: Server) -> Iterator[Summary | Exception]:
     """What came of each flow run, for ever. The folders are those of the command line, whatever a run says."""
-    flow = process_lab.with_options(task_runner=place.task_runner())
-    parameters = {"request": request, "place": place}
+    flow = process_lab.with_options(task_runner=compute.task_runner())
+    parameters = {"request": request, "compute": compute}
     with get_client(sync_client=True) as client:
         while True:
             try:

@@ -58,7 +58,7 @@ class Workers:
 
 
 def died(job: Job, remedy: str) -> Outcome:
-    return Outcome(Fault(f"{job.path}: the worker that was reducing it died. {remedy}, and run again.", passing=True))
+    return Outcome(Fault(f"{job.path}: the worker that was reducing it died. {remedy}, and run again.", transient=True))
 
 
 def _work() -> None:

@@ -8,14 +8,14 @@ from typing import Any, Literal
 
 from dryout.errors import DataError
 from dryout.lab.campaigns import Campaign
-from dryout.lab.faults import Fault, fault_of, patiently
+from dryout.lab.faults import Fault, fault_of, with_retries
 from dryout.lab.jobs import Job, Outcome, Runner
 from dryout.lab.runs import Run, relative
 from dryout.lab.software import versions
 from dryout.store.files import data_digest
 from dryout.store.manifest import REPORT, Manifest, content_key, stored_manifest
 from dryout.store.results import store_result
-from dryout.store.sweep_cache import Ledger, Stamp
+from dryout.store.sweep_cache import FileStamp, SweepCache
 
 State = Literal["current", "failed", "waiting", "raw files gone"]
 
@@ -60,7 +60,7 @@ class Batch:
     report: bool
     force: bool = False
     quiet_for: float = 0.0
-    ledger: Ledger = field(default_factory=Ledger)
+    cache: SweepCache = field(default_factory=SweepCache)
     _runs: dict[str, Run] = field(default_factory=dict)
     _statuses: dict[str, RunStatus] = field(default_factory=dict)
 
@@ -82,7 +82,7 @@ class Batch:
 
     def _loss_jobs(self, campaign: Campaign) -> Iterator[Job]:
         for run in (run for run in campaign.runs if run.fits_heat_loss):
-            job, known = self._job("heat loss", campaign, run), self.ledger.get("loss", run.path)
+            job, known = self._job("heat loss", campaign, run), self.cache.get("loss", run.path)
             if not (known and self._holds(job, known["key"], known["inputs"])) and self._is_due(job):
                 yield job
 
@@ -103,15 +103,15 @@ class Batch:
                     fit |= fit_of(list(points.values()))
                 yield job
             except DataError as error:
-                inputs = self.ledger.get("loss", job.path)["inputs"]
+                inputs = self.cache.get("loss", job.path)["inputs"]
                 self._record(job, Outcome(Fault(f"{campaign.rig_file}: {error}"), inputs))
 
     def _loss_points(self, campaign: Campaign) -> dict[str, Any]:
         """A run that is only held up keeps its earlier points, so that the others' results do not waver."""
         points = {}
         for run in sorted(campaign.runs, key=lambda run: run.name):
-            status, known = self._statuses.get(label_of(campaign.name, run.name)), self.ledger.get("loss", run.path)
-            unusable = status and status.fault and not status.fault.passing
+            status, known = self._statuses.get(label_of(campaign.name, run.name)), self.cache.get("loss", run.path)
+            unusable = status and status.fault and not status.fault.transient
             if run.fits_heat_loss and known and known["points"]["loss"] and not unusable:
                 points[relative(run.path, campaign.rig_file.parent)] = known["points"]
         return points
@@ -124,7 +124,7 @@ class Batch:
         files = self._runs[job.label].inputs()
         if self.force or key != self._key(job, inputs) or files.keys() != inputs.keys():
             return False
-        return self.ledger.matches({files[name]: digest for name, digest in inputs.items()})
+        return self.cache.matches({files[name]: digest for name, digest in inputs.items()})
 
     def _is_current(self, job: Job) -> bool:
         folder = self.out / job.label
@@ -133,14 +133,14 @@ class Batch:
             return False
         if job.report and REPORT not in manifest.outputs:
             return False
-        if not self.ledger.matches({folder / name: digest for name, digest in manifest.outputs.items()}):
+        if not self.cache.matches({folder / name: digest for name, digest in manifest.outputs.items()}):
             return False
         self._settle(job, "current", manifest)
         return True
 
     def _is_due(self, job: Job) -> bool:
         """False for a run that would only fail as before, or that is still being written."""
-        known = self.ledger.get("fault", job.path)
+        known = self.cache.get("fault", job.path)
         # A fault that arose with a report may lie in the report alone, and a stored result may settle a decision.
         alike = known and known["report"] <= job.report and known.get("beside") == self._stored_hash(job)
         if alike and self._holds(job, known["key"], known["inputs"]):
@@ -151,7 +151,7 @@ class Batch:
 
     def _is_quiet(self, job: Job) -> bool:
         try:
-            return not self.quiet_for or self.ledger.quiet_time(job.path, self._runs[job.label].logs) >= self.quiet_for
+            return not self.quiet_for or self.cache.quiet_time(job.path, self._runs[job.label].logs) >= self.quiet_for
         except OSError:  # the job will meet this too, and say so
             return True
 
@@ -162,22 +162,22 @@ class Batch:
     def _record(self, job: Job, outcome: Outcome) -> None:
         files, fault = self._runs[job.label].inputs(), outcome.fault
         for name in files.keys() & outcome.stamps.keys():
-            self.ledger.remember(files[name], outcome.stamps[name], outcome.inputs[name])
+            self.cache.remember(files[name], outcome.stamps[name], outcome.inputs[name])
         basis = {"key": self._key(job, outcome.inputs), "inputs": outcome.inputs}
         if outcome.manifest:
             try:
-                patiently(partial(self._store, job, outcome.manifest, outcome.files))
+                with_retries(partial(self._store, job, outcome.manifest, outcome.files))
             except OSError as error:
                 fault = fault_of(error)
         elif outcome.loss_points:
-            self.ledger.put("loss", job.path, basis | {"points": outcome.loss_points})
-        if fault and fault.passing and not self._is_quiet(job):
+            self.cache.put("loss", job.path, basis | {"points": outcome.loss_points})
+        if fault and fault.transient and not self._is_quiet(job):
             self._settle(job, "waiting", stored_manifest(self.out / job.label))
         elif fault:
             self._settle(job, "failed", stored_manifest(self.out / job.label), fault)
-            if not fault.passing:
+            if not fault.transient:
                 circumstances = {"report": job.report, "beside": self._stored_hash(job)}
-                self.ledger.put("fault", job.path, basis | circumstances | {"fault": asdict(fault)})
+                self.cache.put("fault", job.path, basis | circumstances | {"fault": asdict(fault)})
 
     def _stored_hash(self, job: Job) -> str | None:
         manifest = stored_manifest(self.out / job.label)
@@ -187,7 +187,7 @@ class Batch:
         store_result(self.out, job.label, manifest, files)
         for name, digest in manifest.outputs.items():
             path = self.out / job.label / name
-            self.ledger.remember(path, Stamp.of(path), digest)
+            self.cache.remember(path, FileStamp.of(path), digest)
         self._statuses[job.label] = replace(status_of(job.campaign, manifest.run, "current", manifest), reduced=True)
 
     def _settle(self, job: Job, state: State, manifest: Manifest | None, fault: Fault | None = None) -> None:

@@ -13,13 +13,13 @@ from dryout.correlations import catalogue
 from dryout.errors import DryoutError
 from dryout.lab.batch import RunStatus
 from dryout.lab.campaigns import BENCHMARK, INDEX
-from dryout.lab.faults import Fault, StillChanging, fault_of, patiently
+from dryout.lab.faults import Fault, StillChanging, fault_of, with_retries
 from dryout.lab.own_points import points_files, points_table, read_campaign
 from dryout.lab.runs import RIG_FILE
-from dryout.lab.sweep import Listing, Request
+from dryout.lab.sweep import Inventory, Request
 from dryout.report.views import BenchmarkEntry, CampaignEntry, RunEntry
 from dryout.rig import load_rig
-from dryout.store.sweep_cache import Stamp
+from dryout.store.sweep_cache import FileStamp
 
 _KINDS = {
     "measured": "This lab's measured points",
@@ -28,26 +28,26 @@ _KINDS = {
 }
 
 
-def combine(request: Request, listing: Listing) -> tuple[dict[str, bytes], list[Fault]]:
+def combine(request: Request, inventory: Inventory) -> tuple[dict[str, bytes], list[Fault]]:
     """The files by their paths in the output folder, and what went wrong without stopping the rest."""
     problems: list[Fault] = []
-    by_campaign: dict[str, list[RunStatus]] = defaultdict(list, {name: [] for name in listing.rig_files})
-    for run in listing.runs:
+    by_campaign: dict[str, list[RunStatus]] = defaultdict(list, {name: [] for name in inventory.rig_files})
+    for run in inventory.runs:
         by_campaign[str(run.campaign)].append(run)
     campaigns, rows = [], []
     for name, runs in sorted(by_campaign.items()):
-        entries, points = patiently(partial(read_campaign, request.out, runs))
-        campaigns.append(_campaign_entry(name, listing.rig_files.get(name), entries, problems))
+        entries, points = with_retries(partial(read_campaign, request.out, runs))
+        campaigns.append(_campaign_entry(name, inventory.rig_files.get(name), entries, problems))
         rows += points
     table = points_table(rows)
-    benchmarks = _benchmarks(_points_by_kind(table, listing, problems), request.table, problems)
+    benchmarks = _benchmarks(_points_by_kind(table, inventory, problems), request.table, problems)
     files = points_files(table)
     for entry in benchmarks:
         files |= _under(entry.folder, benchmark_tables(entry.result))
     if benchmarks:
         files |= _under(BENCHMARK, benchmark_tables(benchmarks[0].result))
     if request.report:
-        files |= _pages(campaigns, benchmarks, [*listing.problems, *problems])
+        files |= _pages(campaigns, benchmarks, [*inventory.problems, *problems])
     return files, problems
 
 
@@ -71,14 +71,14 @@ def _campaign_entry(name: str, rig_file: Path | None, runs: Sequence[RunEntry], 
     return CampaignEntry(name, None, runs, problems[-1].message)
 
 
-def _points_by_kind(table: pd.DataFrame, listing: Listing, problems: list[Fault]) -> dict[str, Points]:
+def _points_by_kind(table: pd.DataFrame, inventory: Inventory, problems: list[Fault]) -> dict[str, Points]:
     parts: list[tuple[str, Points]] = []
     for campaign, rows in table.groupby("campaign"):
         with _noting(problems):
-            parts.append(("measured", points_from_frame(rows, listing.rig_files[str(campaign)].parent)))
-    for path in listing.points_files:
+            parts.append(("measured", points_from_frame(rows, inventory.rig_files[str(campaign)].parent)))
+    for path in inventory.points_files:
         with _noting(problems):
-            parts.append(("published", patiently(partial(_read_whole, path))))
+            parts.append(("published", with_retries(partial(_read_whole, path))))
     kinds: dict[str, list[Points]] = {kind: [] for kind in _KINDS}
     for kind, points in parts:
         for name, chosen in ((kind, ~points.synthetic), ("synthetic", points.synthetic)):
@@ -87,8 +87,8 @@ def _points_by_kind(table: pd.DataFrame, listing: Listing, problems: list[Fault]
 
 
 def _read_whole(path: Path) -> Points:
-    before, points = Stamp.of(path), read_points(path)
-    if Stamp.of(path) != before:
+    before, points = FileStamp.of(path), read_points(path)
+    if FileStamp.of(path) != before:
         raise StillChanging(path)
     return points
 

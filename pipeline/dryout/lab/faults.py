@@ -26,7 +26,7 @@ class StillChanging(DryoutError):
 class Fault:
     message: str
     exit_status: int = 1
-    passing: bool = False
+    transient: bool = False
     """It does not follow from the data, so the next sweep tries again."""
     traceback: str = field(default="", compare=False)
 
@@ -43,7 +43,7 @@ def fault_of(error: Exception) -> Fault:
     return Fault(message, traceback=trace)
 
 
-def patiently(action: Callable[[], T]) -> T:
+def with_retries(action: Callable[[], T]) -> T:
     """What `action` returns, tried again after an I/O error or a file that changed."""
     for pause in PAUSES:
         try:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from dryout.lab.faults import Fault
 from dryout.store.manifest import Manifest
-from dryout.store.sweep_cache import Stamp
+from dryout.store.sweep_cache import FileStamp
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Outcome:
     fault: Fault | None = None
     inputs: dict[str, str] = field(default_factory=dict)
     """The SHA-256 of the files that gave this result or this fault."""
-    stamps: Mapping[str, Stamp] = field(default_factory=dict)
+    stamps: Mapping[str, FileStamp] = field(default_factory=dict)
     """For those inputs whose stamp can vouch for their digest."""
     loss_points: dict[str, Any] | None = None
     manifest: Manifest | None = None

@@ -8,11 +8,11 @@ from statistics import median
 from dryout.errors import DataError
 from dryout.flags import step_list
 from dryout.ingest import Samples
-from dryout.lab.pins import Pin, Pinboard, wording
+from dryout.lab.pins import Pin, StoredPins, wording
 from dryout.rig import Rig
 from dryout.rig.decisions import CutLog, Decision, ExcludeStep, MoveWindow, StepDecision
 from dryout.steps import Step, find_steps
-from dryout.store.stored import Shelf
+from dryout.store.stored import RunFolder
 
 # The share of a window, or of a shorter step, that the two must have in common. Edges move by less between versions.
 _LEAST_OVERLAP = 0.2
@@ -44,30 +44,30 @@ class PinnedDecisions:
         return sentences
 
 
-def pin_decisions(rig: Rig, samples: Samples, shelf: Shelf | None = None, log: str = "") -> PinnedDecisions:
-    """`shelf` has the stored results that numbers may have been read from, and `log` is the run's `log_id`."""
+def pin_decisions(rig: Rig, samples: Samples, run_folder: RunFolder | None = None, log: str = "") -> PinnedDecisions:
+    """`run_folder` has the stored results that numbers may have been read from, and `log` is the run's `log_id`."""
     numbered = [d for d in rig.decision if isinstance(d, StepDecision) and d.step is not None]
     if not numbered:
         return PinnedDecisions(rig)
     steps = find_steps(samples, rig).steps
-    board = Pinboard(shelf, log, samples, numbered) if shelf else None
+    stored = StoredPins(run_folder, log, samples, numbered) if run_folder else None
     decisions: list[Decision] = []
     pins, times = [], []
     for decision in rig.decision:
         if not isinstance(decision, StepDecision) or decision.step is None:
             decisions.append(decision)
             continue
-        pin = (board and _stored_pin(decision, board, steps, rig)) or _certain_pin(decision, steps, samples, rig)
-        pins.append(board.renewed(pin, decision) if board else pin)
+        pin = (stored and _stored_pin(decision, stored, steps, rig)) or _certain_pin(decision, steps, samples, rig)
+        pins.append(stored.renewed(pin, decision) if stored else pin)
         times.append(_times_meant(decision, pin, steps, rig))
         decisions += [decision.model_copy(update={"step": None, "at": moment}) for moment in times[-1]]
     return PinnedDecisions(rig.model_copy(update={"decision": tuple(decisions)}), pins, times)
 
 
-def _stored_pin(decision: StepDecision, board: Pinboard, steps: Sequence[Step], rig: Rig) -> Pin | None:
-    pins = board.candidates(decision)
+def _stored_pin(decision: StepDecision, stored: StoredPins, steps: Sequence[Step], rig: Rig) -> Pin | None:
+    pins = stored.candidates(decision)
     nearby = [step for step in steps if any(_holds(step, pin.middle) for pin in pins)]
-    if lost := [pin for pin in pins if not board.holds(pin)]:
+    if lost := [pin for pin in pins if not stored.holds(pin)]:
         namesake = [step for step in steps if step.number == decision.step]
         raise _needs_a_time(decision, f"the log has changed since that step was {_stretch(lost[0])}", nearby + namesake)
     meanings = {tuple(_step_at(moment, steps) for moment in _times_meant(decision, pin, steps, rig)) for pin in pins}

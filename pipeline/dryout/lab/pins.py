@@ -13,7 +13,7 @@ from dryout.ingest import Samples
 from dryout.rig.decisions import StepDecision
 from dryout.store.files import data_digest
 from dryout.store.manifest import STEPS, flattened
-from dryout.store.stored import Shelf, Stored, steps_table, superseded
+from dryout.store.stored import RunFolder, StoredResult, steps_table, superseded
 
 # The traces whose plain mean stands in `steps.csv`, with its column.
 _MEANS = {"power": "power", "T_in": "T_in_measured", "P_out": "P_out"}
@@ -50,10 +50,10 @@ def log_id(source: str, inputs: Mapping[str, str], settings: Mapping[str, Any]) 
 
 
 @dataclass(frozen=True)
-class Pinboard:
+class StoredPins:
     """What an output folder knows of one run's step numbers."""
 
-    shelf: Shelf
+    run_folder: RunFolder
     log: str
     samples: Samples
     decisions: Sequence[StepDecision]
@@ -88,30 +88,30 @@ class Pinboard:
         return replace(pin, decision=wording(decision), log=self.log, means=self._means(pin))
 
     @cached_property
-    def _latest(self) -> list[Stored]:
+    def _latest(self) -> list[StoredResult]:
         """The run's own result or, if that is not of this log, those of this log under the run's former names."""
-        own = self.shelf.latest()
+        own = self.run_folder.latest()
         if own and _log_of(own) == self.log:
             return [own]
         return self._under_other_names or list(filter(None, [own]))
 
     @cached_property
-    def _under_other_names(self) -> list[Stored]:
-        return [result for result in self.shelf.others() if _log_of(result) == self.log]
+    def _under_other_names(self) -> list[StoredResult]:
+        return [result for result in self.run_folder.others() if _log_of(result) == self.log]
 
-    def _of_this_log(self) -> Iterator[Stored]:
+    def _of_this_log(self) -> Iterator[StoredResult]:
         yield from self._under_other_names
-        for folder in (self.shelf.folder, *(result.folder for result in self._under_other_names)):
+        for folder in (self.run_folder.path, *(result.folder for result in self._under_other_names)):
             yield from (result for result in superseded(folder) if _log_of(result) == self.log)
 
-    def _applied(self, result: Stored) -> list[Pin]:
+    def _applied(self, result: StoredResult) -> list[Pin]:
         """The pins of the decisions that a result was made with. Format 1 kept none, and took numbers as they stood."""
         if result.manifest.format > 1:
             return [Pin(**pin) for pin in result.manifest.pins]
         numbered = (decision for decision in result.manifest.settings.get("decision", ()) if decision.get("step"))
         return [pin for stored in numbered for pin in self._read_off(result, {key: stored[key] for key in _WORDING})]
 
-    def _read_off(self, result: Stored, words: dict[str, Any]) -> Iterator[Pin]:
+    def _read_off(self, result: StoredResult, words: dict[str, Any]) -> Iterator[Pin]:
         tables, number = result.intact_tables(), words["step"]
         rows = {row["step"]: row for row in steps_table(tables[STEPS]).to_dict("records")} if tables else {}
         if row := rows.get(number):
@@ -131,5 +131,5 @@ class Pinboard:
         return bool(values.min() < values.max())
 
 
-def _log_of(result: Stored) -> str:
+def _log_of(result: StoredResult) -> str:
     return log_id(result.manifest.source, result.manifest.inputs, result.manifest.settings)

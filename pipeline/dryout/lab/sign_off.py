@@ -10,7 +10,7 @@ from dryout.report.views import Signed
 from dryout.rig import Rig
 from dryout.store.manifest import MANIFEST, Manifest, flattened, result_hash
 from dryout.store.results import HISTORY, archive_of
-from dryout.store.stored import Shelf, Stored, superseded
+from dryout.store.stored import RunFolder, StoredResult, superseded
 
 _COPY = f"{HISTORY}/signed-"
 _WITHOUT_EFFECT = ("format", "name", "notes", "display", "sign_off")
@@ -18,7 +18,7 @@ _THRESHOLDS = ("steady", "chf")
 
 
 def find_signed(
-    shelf: Shelf, rig: Rig, new: Manifest, tables: dict[str, bytes]
+    run_folder: RunFolder, rig: Rig, new: Manifest, tables: dict[str, bytes]
 ) -> tuple[Signed | None, dict[str, bytes]]:
     """The earlier result that the run's sign-off names, and the files that keep it within the run's own folder.
 
@@ -26,10 +26,10 @@ def find_signed(
     """
     if rig.sign_off is None or new.result_hash.startswith(rig.sign_off.result):
         return None, {}
-    for old in _everything(shelf):
+    for old in _everything(run_folder):
         if old.manifest.result_hash.startswith(rig.sign_off.result) and (old_tables := old.intact_tables()):
             signed = _compared(old.manifest, old_tables, new, tables, rig)
-            if folder := _own_archive(old, shelf):
+            if folder := _own_archive(old, run_folder):
                 return replace(signed, folder=folder), {}
             # The folder of a former name may be tidied away.
             folder = _COPY + signed.result_hash[:12]
@@ -38,18 +38,18 @@ def find_signed(
     return None, {}
 
 
-def _everything(shelf: Shelf) -> Iterator[Stored]:
+def _everything(run_folder: RunFolder) -> Iterator[StoredResult]:
     """The run's own results first. Other folders are opened only if the search goes on."""
-    latest = chain(filter(None, [shelf.latest()]), shelf.others())
+    latest = chain(filter(None, [run_folder.latest()]), run_folder.others())
     results = (result for newest in latest for result in chain([newest], superseded(newest.folder)))
     return (result for result in results if result_hash(result.manifest.outputs) == result.manifest.result_hash)
 
 
-def _own_archive(old: Stored, shelf: Shelf) -> str | None:
-    if old.folder == shelf.folder:
+def _own_archive(old: StoredResult, run_folder: RunFolder) -> str | None:
+    if old.folder == run_folder.path:
         return archive_of(old.manifest)
     folder = f"{HISTORY}/{old.folder.name}"
-    return folder if old.folder == shelf.folder / folder and not folder.startswith(_COPY) else None
+    return folder if old.folder == run_folder.path / folder and not folder.startswith(_COPY) else None
 
 
 def _compared(old: Manifest, old_tables: dict[str, bytes], new: Manifest, tables: dict[str, bytes], rig: Rig) -> Signed:

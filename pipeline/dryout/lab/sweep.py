@@ -9,14 +9,14 @@ from typing import NoReturn
 from dryout.errors import UsageError
 from dryout.lab.batch import Batch, RunStatus, status_of
 from dryout.lab.campaigns import CONTENTS, INDEX, Lab, find_lab
-from dryout.lab.faults import Fault, patiently
+from dryout.lab.faults import Fault, with_retries
 from dryout.lab.jobs import Runner
 from dryout.lab.runs import RIG_FILE, relative
 from dryout.lab.software import versions
 from dryout.store.contents import Contents, stored_contents
 from dryout.store.files import data_digest, digests_of, to_json, write_files
-from dryout.store.results import DRAFTS, LEDGER, holding, replace_files, stored_results
-from dryout.store.sweep_cache import Ledger, Stamp
+from dryout.store.results import DRAFTS, SWEEP_CACHE, locked, replace_files, stored_results
+from dryout.store.sweep_cache import FileStamp, SweepCache
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Listing:
+class Inventory:
     """What there is to combine."""
 
     rig_files: dict[str, Path]
@@ -59,7 +59,7 @@ class Summary:
         return max((fault.exit_status for fault in self.faults), default=0)
 
 
-Combiner = Callable[[Request, Listing], tuple[dict[str, bytes], list[Fault]]]
+Combiner = Callable[[Request, Inventory], tuple[dict[str, bytes], list[Fault]]]
 """Makes the files that span runs, and says what could not be made."""
 
 
@@ -83,24 +83,24 @@ def sweep(request: Request, runner: Runner, combiner: Combiner, on_wait: Callabl
     if request.table and not request.table.is_file():
         raise UsageError(f"--table {request.table}: there is no such file.")
     lab = _find(request)  # first, so that a wrong call creates nothing
-    with holding(out, on_wait) as waited:
+    with locked(out, on_wait) as waited:
         lab = _find(request) if waited else lab
-        ledger, earlier, complete = Ledger.read(out / LEDGER), stored_contents(out), False
+        cache, earlier, complete = SweepCache.read(out / SWEEP_CACHE), stored_contents(out), False
         try:
-            runs = Batch(out, runner, request.report, request.force, request.quiet_for, ledger).update(lab.campaigns)
-            listing = _listing(request, lab, runs)
-            contents = _combine(request, listing, combiner, earlier, ledger)
+            runs = Batch(out, runner, request.report, request.force, request.quiet_for, cache).update(lab.campaigns)
+            inventory = _inventory(request, lab, runs)
+            contents = _combine(request, inventory, combiner, earlier, cache)
             complete = True
         finally:
-            if content := ledger.to_bytes(complete=complete):
+            if content := cache.to_bytes(complete=complete):
                 with suppress(OSError):
-                    write_files(out, {LEDGER: content}, out / DRAFTS)
-    problems = [*listing.problems, *(Fault(*problem) for problem in contents.problems)]
-    return Summary(listing.runs, problems, lab.ignored, contents is not earlier or any(run.reduced for run in runs))
+                    write_files(out, {SWEEP_CACHE: content}, out / DRAFTS)
+    problems = [*inventory.problems, *(Fault(*problem) for problem in contents.problems)]
+    return Summary(inventory.runs, problems, lab.ignored, contents is not earlier or any(run.reduced for run in runs))
 
 
 def _find(request: Request) -> Lab:
-    lab = patiently(lambda: find_lab(request.raw, request.out))
+    lab = with_retries(lambda: find_lab(request.raw, request.out))
     if not lab.campaigns and not lab.problems:
         if next(stored_results(request.out), None):
             raise UsageError(
@@ -122,7 +122,7 @@ def _find(request: Request) -> Lab:
     return lab
 
 
-def _listing(request: Request, lab: Lab, runs: Sequence[RunStatus]) -> Listing:
+def _inventory(request: Request, lab: Lab, runs: Sequence[RunStatus]) -> Inventory:
     rig_files = {str(campaign.name): campaign.rig_file for campaign in lab.campaigns}
     gone = [
         status_of(manifest.campaign, manifest.run, "raw files gone", manifest)
@@ -130,7 +130,7 @@ def _listing(request: Request, lab: Lab, runs: Sequence[RunStatus]) -> Listing:
     ]
     problems = [*lab.problems, *_without_rig(lab, {run.campaign for run in gone})]
     everything = sorted([*runs, *gone], key=lambda run: (run.campaign, run.name))
-    return Listing(rig_files, everything, lab.points_files, problems)
+    return Inventory(rig_files, everything, lab.points_files, problems)
 
 
 def _without_rig(lab: Lab, campaigns: set[str | None]) -> Iterator[Fault]:
@@ -144,43 +144,43 @@ def _without_rig(lab: Lab, campaigns: set[str | None]) -> Iterator[Fault]:
 
 
 def _combine(
-    request: Request, listing: Listing, combiner: Combiner, earlier: Contents | None, ledger: Ledger
+    request: Request, inventory: Inventory, combiner: Combiner, earlier: Contents | None, cache: SweepCache
 ) -> Contents:
     """`earlier` itself, if it still holds."""
-    out, sources = request.out, [*listing.rig_files.values(), *listing.points_files]
-    inputs = {relative(path, request.raw): _digest(path, ledger) for path in sources}
-    table = _digest(request.table, ledger) if request.table else None
-    runs = [(run.label, run.state, run.version, run.fault and run.fault.message) for run in listing.runs]
-    key = data_digest([runs, inputs, table, [problem.message for problem in listing.problems], versions()])
+    out, sources = request.out, [*inventory.rig_files.values(), *inventory.points_files]
+    inputs = {relative(path, request.raw): _digest(path, cache) for path in sources}
+    table = _digest(request.table, cache) if request.table else None
+    runs = [(run.label, run.state, run.version, run.fault and run.fault.message) for run in inventory.runs]
+    key = data_digest([runs, inputs, table, [problem.message for problem in inventory.problems], versions()])
     if (
         earlier
         and earlier.key == key
         and not request.force
         and (INDEX in earlier.outputs or not request.report)
-        and ledger.matches({out / name: digest for name, digest in earlier.outputs.items()})
+        and cache.matches({out / name: digest for name, digest in earlier.outputs.items()})
     ):
         return earlier
-    files, problems = combiner(request, listing)
+    files, problems = combiner(request, inventory)
     contents = Contents(
         key=key,
-        runs={run.label: run.state for run in listing.runs},
+        runs={run.label: run.state for run in inventory.runs},
         inputs=inputs,
         look_up_table=table,
         outputs=digests_of(files),
         software=versions(),
         problems=[(problem.message, problem.exit_status) for problem in problems],
     )
-    if any(problem.passing for problem in problems):
+    if any(problem.transient for problem in problems):
         contents = replace(contents, key="")  # matches nothing, so the next sweep tries again
     files[CONTENTS] = to_json(asdict(contents))
-    patiently(lambda: replace_files(out, files, earlier.outputs if earlier else {}, out))
+    with_retries(lambda: replace_files(out, files, earlier.outputs if earlier else {}, out))
     for name, digest in contents.outputs.items():
-        ledger.remember(out / name, Stamp.of(out / name), digest)
+        cache.remember(out / name, FileStamp.of(out / name), digest)
     return contents
 
 
-def _digest(path: Path, ledger: Ledger) -> str:
+def _digest(path: Path, cache: SweepCache) -> str:
     try:
-        return ledger.digest(path)
+        return cache.digest(path)
     except OSError:  # whoever reads it next will say so
         return ""

@@ -34,7 +34,7 @@ from dryout.store.manifest import (
     result_hash,
     value_changes,
 )
-from dryout.store.stored import Stored
+from dryout.store.stored import StoredResult
 from dryout.tables import from_csv
 
 Fitter = Callable[[Path, Path, tuple[str, ...]], dict[str, Any]]
@@ -114,7 +114,7 @@ def _compare(check: Check, folder: Path, stored: Manifest, outcome: Outcome, *, 
     settings = list(value_changes("setting", stored.settings, outcome.manifest.settings))
     if not same_dryout(stored.software):
         check.differences.extend(() if same_inputs else settings)
-        _compare_verdicts(check, Stored(folder, stored), outcome.files, "; ".join(software))
+        _compare_verdicts(check, StoredResult(folder, stored), outcome.files, "; ".join(software))
         return
     tables = []
     for name in (name for name in TABLES if (folder / name).is_file()):
@@ -128,7 +128,7 @@ def _compare(check: Check, folder: Path, stored: Manifest, outcome: Outcome, *, 
         check.differences.extend([f"{folder / MANIFEST} does not describe this result", *settings])
 
 
-def _compare_verdicts(check: Check, stored: Stored, recomputed: dict[str, bytes], software: str) -> None:
+def _compare_verdicts(check: Check, stored: StoredResult, recomputed: dict[str, bytes], software: str) -> None:
     """Another dryout finds other windows and steps, so only the verdicts can be held against each other."""
     tables = stored.intact_tables()
     if tables is None:  # which the check says already

@@ -10,7 +10,7 @@ from dryout.analysis.catalogue import to_note
 from dryout.errors import DataError, DryoutError, UsageError
 from dryout.fluids import get_fluid
 from dryout.ingest import read_run
-from dryout.lab.faults import StillChanging, fault_of, patiently
+from dryout.lab.faults import StillChanging, fault_of, with_retries
 from dryout.lab.jobs import Job, Outcome
 from dryout.lab.numbering import pin_decisions
 from dryout.lab.pins import log_id
@@ -33,8 +33,8 @@ from dryout.store.manifest import (
     value_changes,
 )
 from dryout.store.results import history_for
-from dryout.store.stored import Shelf
-from dryout.store.sweep_cache import Stamp
+from dryout.store.stored import RunFolder
+from dryout.store.sweep_cache import FileStamp
 from dryout.tables import to_csv
 
 
@@ -43,9 +43,9 @@ def perform(job: Job) -> Outcome:
     theirs = {**job.software, SOURCE: versions()[SOURCE]}
     if differences := "; ".join(value_changes("software", theirs, versions())):
         error = UsageError(f"a worker has other versions ({differences}). Install the same everywhere and restart.")
-        return Outcome(replace(fault_of(error), passing=True))
+        return Outcome(replace(fault_of(error), transient=True))
     try:
-        return patiently(lambda: _attempt(job))
+        return with_retries(lambda: _attempt(job))
     except (OSError, MemoryError, StillChanging) as error:
         return Outcome(fault_of(error))
 
@@ -71,8 +71,8 @@ def _attempt(job: Job) -> Outcome:
     return replace(outcome, stamps=settled)
 
 
-def _stamps(run: Run) -> dict[str, Stamp]:
-    return {name: Stamp.of(path) for name, path in run.inputs().items()}
+def _stamps(run: Run) -> dict[str, FileStamp]:
+    return {name: FileStamp.of(path) for name, path in run.inputs().items()}
 
 
 def _digests(run: Run, known: Mapping[str, str]) -> dict[str, str]:
@@ -88,9 +88,12 @@ def _work(job: Job, run: Run) -> Outcome:
     samples = read_run(list(run.logs), rig, folder)
     inputs = _digests(run, samples.digests)
     fit = LossFit(**{f.name: job.fit[f.name] for f in fields(LossFit)}) if job.fit else None
-    shelf, log = Shelf(job.out, job.label), log_id(relative(run.path, folder), inputs, rig.model_dump(mode="json"))
+    run_folder, log = (
+        RunFolder(job.out, job.label),
+        log_id(relative(run.path, folder), inputs, rig.model_dump(mode="json")),
+    )
     try:
-        pinned = pin_decisions(rig, samples, shelf, log)
+        pinned = pin_decisions(rig, samples, run_folder, log)
         if job.stage == "heat loss":
             return Outcome(inputs=inputs, loss_points=asdict(measure_loss(samples, pinned.rig, fluid)))
         result = analyse(run.name, samples, pinned.rig, fluid, fit)
@@ -99,10 +102,10 @@ def _work(job: Job, run: Run) -> Outcome:
     frames = {STEPS: result.steps, CHF: result.chf, TESTS: result.tests, BUDGET: result.budget}
     tables = {name: to_csv(frame) for name, frame in frames.items()}
     manifest = _manifest(job, run, rig, result, inputs, digests_of(tables))
-    signed, copies = find_signed(shelf, rig, manifest, tables)
+    signed, copies = find_signed(run_folder, rig, manifest, tables)
     manifest = replace(
         manifest,
-        history=history_for(manifest, shelf.folder),
+        history=history_for(manifest, run_folder.path),
         pins=[asdict(pin) for pin in pinned.pins],
         signed=asdict(signed) if signed else None,
     )

@@ -15,13 +15,13 @@ from dryout.errors import UsageError
 from dryout.store.files import copies_of_foreign, digests_of, remove_own, to_json, write_files
 from dryout.store.manifest import MANIFEST, TABLES, Manifest, changes, result_hash, stored_manifest
 
-LOCK, LEDGER, DRAFTS = ".dryout.lock", ".dryout.cache", ".dryout.drafts"
+LOCK, SWEEP_CACHE, DRAFTS = ".dryout.lock", ".dryout.cache", ".dryout.drafts"
 _SERVE_LOCK = ".dryout.serve.lock"
 HISTORY = "history"
 
 
 @contextmanager
-def holding(out: Path, on_wait: Callable[[], None] = lambda: None) -> Iterator[bool]:
+def locked(out: Path, on_wait: Callable[[], None] = lambda: None) -> Iterator[bool]:
     """Be the only writer of `out`, and learn whether that took a wait. A process that dies loses the lock."""
     lock, waited = _lock(out, LOCK), False
     try:
@@ -38,7 +38,7 @@ def holding(out: Path, on_wait: Callable[[], None] = lambda: None) -> Iterator[b
 
 
 @contextmanager
-def serving(out: Path) -> Iterator[None]:
+def locked_for_serve(out: Path) -> Iterator[None]:
     """Be the only `serve` of `out`. Between its sweeps, others may write there."""
     lock = _lock(out, _SERVE_LOCK)
     try:
@@ -98,10 +98,10 @@ def replace_files(folder: Path, files: Mapping[str, bytes], earlier: Mapping[str
     write_files(folder, files, out / DRAFTS)
 
 
-def store_loose(out: Path, command: str, files: Mapping[str, bytes]) -> None:
+def store_command_output(out: Path, command: str, files: Mapping[str, bytes]) -> None:
     """The files of a command that has no manifest, in place of those of its last call."""
     listing, earlier = f".dryout.{command}", {}
-    with holding(out):
+    with locked(out):
         with suppress(FileNotFoundError, ValueError, TypeError):
             earlier = dict(json.loads((out / listing).read_bytes()))
         replace_files(out, {**files, listing: to_json(digests_of(files))}, earlier, out)

@@ -20,7 +20,7 @@ _ONE_TEST_STEP: Row = {"test": 1, "changed": ""}
 
 
 @dataclass(frozen=True)
-class Stored:
+class StoredResult:
     folder: Path
     manifest: Manifest
 
@@ -36,38 +36,38 @@ class Stored:
 
 
 @dataclass(frozen=True)
-class Shelf:
+class RunFolder:
     """An output folder, seen from the run whose result belongs in its folder `label`."""
 
     out: Path
     label: str
 
     @property
-    def folder(self) -> Path:
+    def path(self) -> Path:
         return self.out / self.label
 
-    def latest(self) -> Stored | None:
-        manifest = stored_manifest(self.folder)
-        return Stored(self.folder, manifest) if manifest else None
+    def latest(self) -> StoredResult | None:
+        manifest = stored_manifest(self.path)
+        return StoredResult(self.path, manifest) if manifest else None
 
-    def others(self) -> Iterator[Stored]:
+    def others(self) -> Iterator[StoredResult]:
         """The latest results under every other name. A renamed run finds its former self among them."""
         for pattern in ("[!.]*/", "[!.]*/*/"):
-            yield from (result for result in _results(self.out, pattern) if result.folder != self.folder)
+            yield from (result for result in _results(self.out, pattern) if result.folder != self.path)
 
 
-def superseded(folder: Path) -> Iterator[Stored]:
+def superseded(folder: Path) -> Iterator[StoredResult]:
     return _results(folder / HISTORY, "*/")
 
 
-def _results(folder: Path, pattern: str) -> Iterator[Stored]:
+def _results(folder: Path, pattern: str) -> Iterator[StoredResult]:
     for path in sorted(folder.glob(pattern + MANIFEST)):
         try:
             manifest = stored_manifest(path.parent)
         except PermissionError:  # another user's folder must not hold up this run
             continue
         if manifest:
-            yield Stored(path.parent, manifest)
+            yield StoredResult(path.parent, manifest)
 
 
 def verdict_rows(tables: dict[str, bytes]) -> tuple[Row, list[Row]]:

@@ -14,7 +14,7 @@ _FORMAT = 1
 _COARSEST_CLOCK = 2.0  # s, of FAT; two edits within one tick get the same times
 
 
-class Stamp(NamedTuple):
+class FileStamp(NamedTuple):
     """What the file system says of a file. An edit can restore the size and `modified`, but not `changed`."""
 
     size: int
@@ -37,7 +37,7 @@ class Stamp(NamedTuple):
 
 
 @dataclass
-class Ledger:
+class SweepCache:
     """Entries that a sweep does not ask for are dropped, so that it does not grow for ever."""
 
     _earlier: dict[str, Any] = field(default_factory=dict)
@@ -65,12 +65,12 @@ class Ledger:
     def put(self, topic: str, path: Path, value: Any) -> None:
         self._entries[f"{topic}:{path}"] = value
 
-    def remember(self, path: Path, stamp: Stamp, digest: str) -> None:
+    def remember(self, path: Path, stamp: FileStamp, digest: str) -> None:
         self.put("digest", path, [*stamp, digest])
 
     def digest(self, path: Path) -> str:
         """The SHA-256 of a file, which is read only if its stamp is new."""
-        stamp, known = Stamp.of(path), self.get("digest", path)
+        stamp, known = FileStamp.of(path), self.get("digest", path)
         if known and tuple(known[:-1]) == stamp:
             return str(known[-1])
         settled, digest = stamp.is_settled(), file_digest(path)
@@ -89,7 +89,7 @@ class Ledger:
 
     def quiet_time(self, run: Path, files: Iterable[Path]) -> float:
         """Seconds for which a run's files are known not to have changed."""
-        stamps = [Stamp.of(path) for path in files]
+        stamps = [FileStamp.of(path) for path in files]
         state, seen = data_digest(stamps), self.get("seen", run)
         if not seen or seen[0] != state:
             self.put("seen", run, seen := [state, time.time()])
