@@ -17,7 +17,8 @@ from dryout.errors import DataError, DryoutError, UsageError
 from dryout.fluids import Fluid, get_fluid
 from dryout.ingest import Samples, read_run
 from dryout.lab.numbering import pin_decisions
-from dryout.lab.runs import RIG_FILE, Run, absolute, run_at
+from dryout.lab.runs import RIG_FILE, Run, run_at
+from dryout.paths import absolute
 from dryout.reduce import fit_heat_loss
 from dryout.rig import Rig, load_rig
 from dryout.units import Quantity, quantity

@@ -4,8 +4,8 @@ import argparse
 
 from dryout.cli.console import say
 from dryout.cli.sweeping import add_lab_arguments, progress_bar, request_of, say_waiting, show_summary
-from dryout.lab.campaigns import INDEX, POINTS_CSV
 from dryout.lab.sweep import idle_summary
+from dryout.store.names import INDEX, POINTS_CSV
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,8 +9,8 @@ from dryout.cli.sweeping import add_output_arguments, progress_bar, say_waiting,
 from dryout.lab.batch import Batch
 from dryout.lab.campaigns import chosen_runs
 from dryout.lab.jobs import Job, Outcome
-from dryout.lab.runs import absolute
 from dryout.lab.sweep import Summary
+from dryout.paths import absolute
 from dryout.store.manifest import REPORT
 from dryout.store.results import locked
 

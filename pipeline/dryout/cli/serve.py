@@ -9,9 +9,10 @@ from datetime import datetime
 from dryout.cli.console import say, warn
 from dryout.cli.sweeping import add_lab_arguments, duration, request_of, show_summary
 from dryout.errors import UsageError
-from dryout.lab.campaigns import INDEX, find_lab
+from dryout.lab.campaigns import find_lab
 from dryout.lab.faults import fault_of
 from dryout.lab.sweep import Summary
+from dryout.store.names import INDEX
 from dryout.store.results import locked_for_serve
 
 

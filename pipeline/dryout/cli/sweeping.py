@@ -11,8 +11,8 @@ from pathlib import Path
 
 from dryout.cli.console import print_table, warn
 from dryout.lab.batch import RunStatus
-from dryout.lab.runs import absolute
 from dryout.lab.sweep import Request, Summary
+from dryout.paths import absolute
 from dryout.store.manifest import listed_status
 
 _SECONDS_IN = {"s": 1, "sec": 1, "min": 60, "h": 3600, "d": 86_400}

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from dryout.cli.console import say
-from dryout.lab.runs import absolute
+from dryout.paths import absolute
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

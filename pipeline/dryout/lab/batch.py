@@ -10,8 +10,9 @@ from dryout.errors import DataError
 from dryout.lab.campaigns import Campaign
 from dryout.lab.faults import Fault, fault_of, with_retries
 from dryout.lab.jobs import Job, Outcome, Runner
-from dryout.lab.runs import Run, relative
+from dryout.lab.runs import Run
 from dryout.lab.software import versions
+from dryout.paths import relative
 from dryout.store.files import data_digest
 from dryout.store.manifest import REPORT, Manifest, content_key, stored_manifest
 from dryout.store.results import store_result

@@ -10,11 +10,11 @@ from pathlib import Path
 from dryout.encoding import printable
 from dryout.errors import UsageError
 from dryout.lab.faults import Fault, fault_of
-from dryout.lab.runs import RIG_FILE, Run, absolute, is_clutter, is_document, lookups_of, may_be_log, run_at
+from dryout.lab.runs import RIG_FILE, Run, is_clutter, is_document, lookups_of, may_be_log, run_at
+from dryout.paths import absolute
+from dryout.store.names import BENCHMARK, CONTENTS, INDEX, POINTS_CSV, POINTS_PARQUET
 
 POINTS_SUFFIX = ".points.csv"
-INDEX, CONTENTS, BENCHMARK = "index.html", "contents.json", "benchmark"
-POINTS_CSV, POINTS_PARQUET = "chf_points.csv", "chf_points.parquet"
 
 _BESIDE_CAMPAIGNS = (INDEX, CONTENTS, BENCHMARK, POINTS_CSV, POINTS_PARQUET, "figures")
 _BESIDE_RUNS = (INDEX, "chf_table.xlsx", "chf_table.tex", "figures")

@@ -12,13 +12,13 @@ from dryout.benchmark import Points, benchmark_tables, evaluate, join_points, po
 from dryout.correlations import catalogue
 from dryout.errors import DryoutError
 from dryout.lab.batch import RunStatus
-from dryout.lab.campaigns import BENCHMARK, INDEX
 from dryout.lab.faults import Fault, StillChanging, fault_of, with_retries
 from dryout.lab.own_points import points_files, points_table, read_campaign
 from dryout.lab.runs import RIG_FILE
 from dryout.lab.sweep import Inventory, Request
 from dryout.report.views import BenchmarkEntry, CampaignEntry, RunEntry
 from dryout.rig import load_rig
+from dryout.store.names import BENCHMARK, INDEX
 from dryout.store.sweep_cache import FileStamp
 
 _KINDS = {

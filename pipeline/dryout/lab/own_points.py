@@ -10,12 +10,12 @@ import pandas as pd
 from dryout.analysis import as_point
 from dryout.flags import SEPARATOR
 from dryout.lab.batch import RunStatus
-from dryout.lab.campaigns import POINTS_CSV, POINTS_PARQUET
 from dryout.reduce.flags import EXCURSIVE_INSTABILITY
 from dryout.reduce.ledinegg import find_negative_slopes
 from dryout.report.views import RunEntry, Signed
 from dryout.rig.decisions import SignOff
 from dryout.store.manifest import CHF, REPORT, STEPS, TESTS, read_manifest
+from dryout.store.names import POINTS_CSV, POINTS_PARQUET
 from dryout.store.stored import steps_table, verdict_rows
 from dryout.tables import checked, to_csv, to_parquet
 from dryout_schemas.points import PointsTable

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from dryout.encoding import read_toml
+from dryout.paths import absolute, relative
 
 RIG_FILE = "rig.toml"
 
@@ -61,20 +62,6 @@ def lookups_of(rig_file: Path, run_file: Path | None = None) -> tuple[Path, ...]
     names = [name for file in (rig_file, run_file) if file for name in _named_files(_settings(file))]
     paths = {absolute(rig_file.parent / name) for name in names}
     return tuple(sorted(filter(os.path.isfile, paths)))
-
-
-def absolute(path: Path) -> Path:
-    """Unlike `resolve`, this leaves a link its own name and place."""
-    return Path(os.path.normpath(path.absolute()))
-
-
-def relative(path: Path, folder: Path) -> str:
-    if path.parent == folder:
-        return path.name
-    try:
-        return Path(os.path.relpath(path, folder)).as_posix()
-    except ValueError:  # on another drive
-        return path.as_posix()
 
 
 def is_clutter(path: Path) -> bool:

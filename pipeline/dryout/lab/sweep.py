@@ -8,13 +8,15 @@ from typing import NoReturn
 
 from dryout.errors import UsageError
 from dryout.lab.batch import Batch, RunStatus, status_of
-from dryout.lab.campaigns import CONTENTS, INDEX, Lab, find_lab
+from dryout.lab.campaigns import Lab, find_lab
 from dryout.lab.faults import Fault, with_retries
 from dryout.lab.jobs import Runner
-from dryout.lab.runs import RIG_FILE, relative
+from dryout.lab.runs import RIG_FILE
 from dryout.lab.software import versions
+from dryout.paths import relative
 from dryout.store.contents import Contents, stored_contents
 from dryout.store.files import data_digest, digests_of, to_json, write_files
+from dryout.store.names import CONTENTS, INDEX
 from dryout.store.results import DRAFTS, SWEEP_CACHE, locked, replace_files, stored_results
 from dryout.store.sweep_cache import FileStamp, SweepCache
 

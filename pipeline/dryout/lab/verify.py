@@ -11,16 +11,16 @@ from typing import Any
 import pandas as pd
 
 from dryout.errors import DataError, DryoutError, UsageError
-from dryout.lab.agreement import GROUND, agreement
+from dryout.lab.agreement import GROUND, agreement, table_difference
 from dryout.lab.batch import label_of, status_of
-from dryout.lab.campaigns import CONTENTS, POINTS_CSV, POINTS_PARQUET, find_lab
+from dryout.lab.campaigns import find_lab
 from dryout.lab.faults import fault_of
 from dryout.lab.jobs import Job, Outcome
 from dryout.lab.own_points import points_files, points_table, read_campaign
-from dryout.lab.runs import absolute, run_at
+from dryout.lab.runs import run_at
 from dryout.lab.software import same_dryout, versions
-from dryout.lab.table_difference import table_difference
 from dryout.lab.work import fit_of, perform
+from dryout.paths import absolute
 from dryout.store.contents import Contents, stored_contents
 from dryout.store.files import file_digest
 from dryout.store.manifest import (
@@ -34,6 +34,7 @@ from dryout.store.manifest import (
     result_hash,
     value_changes,
 )
+from dryout.store.names import CONTENTS, POINTS_CSV, POINTS_PARQUET
 from dryout.store.stored import StoredResult
 from dryout.tables import from_csv
 

@@ -14,9 +14,10 @@ from dryout.lab.faults import StillChanging, fault_of, with_retries
 from dryout.lab.jobs import Job, Outcome
 from dryout.lab.numbering import pin_decisions
 from dryout.lab.pins import log_id
-from dryout.lab.runs import Run, relative, run_at
+from dryout.lab.runs import Run, run_at
 from dryout.lab.sign_off import find_signed
 from dryout.lab.software import SOURCE, versions
+from dryout.paths import relative
 from dryout.reduce import LossFit, LossPoints, fit_heat_loss
 from dryout.report.numbers import Display
 from dryout.rig import Rig, load_rig

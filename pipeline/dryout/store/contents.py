@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass, fields
 from pathlib import Path
 
-from dryout.lab.campaigns import CONTENTS
+from dryout.store.names import CONTENTS
 
 FORMAT = 1
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from dryout.lab.runs import absolute
+from dryout.paths import absolute
 
 
 def write_files(folder: Path, files: Mapping[str, bytes], drafts: Path | None = None) -> None:
