@@ -8,19 +8,15 @@ from typing import TypeAlias, TypeVar, cast
 import pandas as pd
 
 from dryout import sizing
-from dryout.analysis import analyse, measure_loss
 from dryout.benchmark import Benchmark, Points, evaluate, points_from_frame, read_points
 from dryout.benchmark.fitting import Fit, fit
 from dryout.benchmark.planning import Plan
 from dryout.correlations import Conditions, Constants, Correlation, Limit, Method, Range, assemble, catalogue, select
-from dryout.errors import DataError, DryoutError, UsageError
-from dryout.fluids import Fluid, get_fluid
-from dryout.ingest import Samples, read_run
-from dryout.lab.numbering import pin_decisions
+from dryout.errors import DryoutError, UsageError
+from dryout.lab.reduction import load_run
 from dryout.lab.runs import RIG_FILE, Run, run_at
 from dryout.paths import absolute
 from dryout.reduce import fit_heat_loss
-from dryout.rig import Rig, load_rig
 from dryout.units import Quantity, quantity
 
 __all__ = [
@@ -73,17 +69,14 @@ def reduce_run(
     rig_file = absolute(Path(rig) if rig else Path(run).parent / RIG_FILE)
     found = _run_at(run, rig_file)
     others = [_run_at(path, rig_file) for path in _several(heat_loss_runs)]
-    samples, settings, fluid = _read(found)
+    loaded = load_run(found)
     if found.fits_heat_loss != bool(others):
         raise UsageError(
             f'{rig_file}: heat_loss_runs and heat_loss.method = "fit" go together. '
             "`dryout process` fits the loss to all the runs of the campaign."
         )
-    losses = [measure_loss(*_read(other)) for other in dict.fromkeys(others)]
-    try:
-        result = analyse(found.name, samples, settings, fluid, fit_heat_loss(losses) if losses else None)
-    except DataError as error:
-        raise DataError(f"{found.path}: {error}") from error
+    losses = [load_run(other).measure_loss() for other in dict.fromkeys(others)]
+    result = loaded.reduce(fit_heat_loss(losses) if losses else None)
     findings = [(finding.flag.name, finding.flag.severity, finding.message) for finding in result.findings]
     checks = pd.DataFrame(findings, columns=["flag", "severity", "message"])
     return ReducedRun(result.steps, result.chf, result.budget, checks, result.tests)
@@ -93,16 +86,6 @@ def _run_at(path: Path | str, rig_file: Path) -> Run:
     if not Path(path).exists():
         raise UsageError(f"{path}: there is no such file or folder.")
     return run_at(absolute(Path(path)), rig_file)
-
-
-def _read(run: Run) -> tuple[Samples, Rig, Fluid]:
-    rig, folder = load_rig(run.rig_file, run.run_file), run.rig_file.parent
-    fluid = get_fluid(rig.fluid, folder)
-    samples = read_run(list(run.logs), rig, folder)
-    try:
-        return samples, pin_decisions(rig, samples).rig, fluid
-    except DataError as error:
-        raise DataError(f"{run.path}: {error}") from error
 
 
 def _points(points: PointsLike) -> Points:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from dryout.lab import work
+from dryout.lab import reduction
 from dryout.lab.verify import verify
 from dryout.store.results import locked
 from tests.labs import CHF, contents, log, make_lab, reduced, states, swept, table
@@ -20,7 +20,7 @@ from tests.labs import CHF, contents, log, make_lab, reduced, states, swept, tab
 @pytest.fixture
 def reads(monkeypatch):
     """The names of the logs that were read, and a list of things to do after each of the next reads."""
-    names, mishaps, read_run = [], [], work.read_run
+    names, mishaps, read_run = [], [], reduction.read_run
 
     def watched(files, *arguments):
         names.append(files[0].stem)
@@ -29,7 +29,7 @@ def reads(monkeypatch):
             mishaps.pop(0)()
         return samples
 
-    monkeypatch.setattr(work, "read_run", watched)
+    monkeypatch.setattr(reduction, "read_run", watched)
     return names, mishaps
 
 

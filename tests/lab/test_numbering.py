@@ -108,7 +108,7 @@ def test_a_step_of_format_1_that_is_now_two_is_excluded_whole(raw, out, monkeypa
     monkeypatch.setattr(numbering, "find_steps", with_the_fifth_halved)
     counted_from_the_second_step(raw, out, decision("exclude_step", 4))
     pinned, pin = [], numbering.pin_decisions
-    monkeypatch.setattr("dryout.lab.work.pin_decisions", lambda *given: pinned.append(pin(*given)) or pinned[-1])
+    monkeypatch.setattr("dryout.lab.reduction.pin_decisions", lambda *given: pinned.append(pin(*given)) or pinned[-1])
     swept(raw, out)
     early, late = (decision.at - water_run().begins[4] for decision in pinned[0].rig.decision)
     assert 0 < early < 35 < late < 150

@@ -5,7 +5,7 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from dryout.lab import work
+from dryout.lab import reduction
 from tests.labs import CHF, make_lab, swept, table
 
 pytestmark = pytest.mark.slow
@@ -14,7 +14,7 @@ pytestmark = pytest.mark.slow
 @pytest.fixture
 def raw(tmp_path, monkeypatch):
     """A lab whose one run is judged to hold a dry test, a superseded one, two points and a lower bound."""
-    analyse = work.analyse
+    analyse = reduction.analyse
 
     def with_five_tests(*arguments):
         result = analyse(*arguments)
@@ -28,7 +28,7 @@ def raw(tmp_path, monkeypatch):
         )
         return replace(result, tests=tests)
 
-    monkeypatch.setattr(work, "analyse", with_five_tests)
+    monkeypatch.setattr(reduction, "analyse", with_five_tests)
     return make_lab(tmp_path / "raw", day=1.0)
 
 

@@ -1,27 +1,24 @@
-"""The work on one run: from its files to the bytes of its result."""
+"""Doing a job: from a run's files, which must hold still meanwhile, to the bytes and manifest of its result."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields, replace
 from typing import Any
 
-from dryout.analysis import RunResult, analyse, measure_loss, point_description
+from dryout.analysis import RunResult, point_description
 from dryout.analysis.catalogue import to_note
-from dryout.errors import DataError, DryoutError, UsageError
-from dryout.fluids import get_fluid
-from dryout.ingest import read_run
+from dryout.errors import UsageError
 from dryout.lab.faults import StillChanging, fault_of, with_retries
 from dryout.lab.jobs import Job, Outcome
-from dryout.lab.numbering import pin_decisions
-from dryout.lab.pins import log_id
+from dryout.lab.reduction import input_digests, load_run
 from dryout.lab.runs import Run, run_at
 from dryout.lab.sign_off import find_signed
 from dryout.lab.software import SOURCE, versions
 from dryout.paths import relative
 from dryout.reduce import LossFit, LossPoints, fit_heat_loss
 from dryout.report.numbers import Display
-from dryout.rig import Rig, load_rig
-from dryout.store.files import digests_of, file_digest
+from dryout.rig import Rig
+from dryout.store.files import digests_of
 from dryout.store.manifest import (
     BUDGET,
     CHF,
@@ -56,6 +53,11 @@ def fit_of(points: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     return asdict(fit_heat_loss([LossPoints(**run) for run in points]))
 
 
+def loss_fit_of(fit: Mapping[str, Any] | None) -> LossFit | None:
+    """From the plain data of a job or a manifest."""
+    return LossFit(**{f.name: fit[f.name] for f in fields(LossFit)}) if fit else None
+
+
 def _attempt(job: Job) -> Outcome:
     run = run_at(job.path, job.rig_file)
     before = _stamps(run)
@@ -65,7 +67,7 @@ def _attempt(job: Job) -> Outcome:
     except (OSError, MemoryError):
         raise
     except Exception as error:
-        outcome = Outcome(fault_of(error), _digests(run, {}))
+        outcome = Outcome(fault_of(error), input_digests(run, {}))
     after = _stamps(run_at(job.path, job.rig_file))
     if moved := sorted(name for name in before | after if before.get(name) != after.get(name)):
         raise StillChanging(job.rig_file.parent / moved[0])
@@ -76,30 +78,13 @@ def _stamps(run: Run) -> dict[str, FileStamp]:
     return {name: FileStamp.of(path) for name, path in run.inputs().items()}
 
 
-def _digests(run: Run, known: Mapping[str, str]) -> dict[str, str]:
-    return {name: known.get(str(path)) or file_digest(path) for name, path in run.inputs().items()}
-
-
 def _work(job: Job, run: Run) -> Outcome:
-    rig, folder = load_rig(run.rig_file, run.run_file), run.rig_file.parent
-    try:
-        fluid = get_fluid(rig.fluid, folder)
-    except DryoutError as error:
-        raise UsageError(f"{run.rig_file}: {error}") from error
-    samples = read_run(list(run.logs), rig, folder)
-    inputs = _digests(run, samples.digests)
-    fit = LossFit(**{f.name: job.fit[f.name] for f in fields(LossFit)}) if job.fit else None
-    run_folder, log = (
-        RunFolder(job.out, job.label),
-        log_id(relative(run.path, folder), inputs, rig.model_dump(mode="json")),
-    )
-    try:
-        pinned = pin_decisions(rig, samples, run_folder, log)
-        if job.stage == "heat loss":
-            return Outcome(inputs=inputs, loss_points=asdict(measure_loss(samples, pinned.rig, fluid)))
-        result = analyse(run.name, samples, pinned.rig, fluid, fit)
-    except DataError as error:  # these stages know no files
-        raise DataError(f"{run.path}: {error}") from error
+    run_folder = RunFolder(job.out, job.label)
+    loaded = load_run(run, run_folder)
+    if job.stage == "heat loss":
+        return Outcome(inputs=loaded.inputs, loss_points=asdict(loaded.measure_loss()))
+    result = loaded.reduce(loss_fit_of(job.fit))
+    rig, inputs, pinned = loaded.rig, loaded.inputs, loaded.pinned
     frames = {STEPS: result.steps, CHF: result.chf, TESTS: result.tests, BUDGET: result.budget}
     tables = {name: to_csv(frame) for name, frame in frames.items()}
     manifest = _manifest(job, run, rig, result, inputs, digests_of(tables))
@@ -118,7 +103,7 @@ def _work(job: Job, run: Run) -> Outcome:
         history = [Revision(**entry) for entry in manifest.history]
         renumbered = pinned.renumbered(result.timeline.steps)
         audit = Audit(manifest.result_hash, inputs, versions(), history, job.campaign, signed, renumbered)
-        files |= run_files(result, audit, folder)
+        files |= run_files(result, audit, run.rig_file.parent)
     return Outcome(inputs=inputs, manifest=replace(manifest, outputs=digests_of(files)), files=files)
 
 
