@@ -6,9 +6,8 @@ import sys
 import time
 from functools import cache
 
-from dryout.lab.combine import combine
-from dryout.lab.sweep import Request, sweep
-from dryout.lab.work import perform
+from dryout.lab.sweep import Request
+from dryout.lab.update import bring_up_to_date
 from dryout.simulate.example import HEAT_SINK, as_logged
 from dryout.tables import from_csv
 from tests.support import heat_sink, simulated, water_run
@@ -41,7 +40,7 @@ def edit(path, old, new):
 
 def swept(raw, out, *, report=False, **options):
     """What `dryout process` does, less Prefect."""
-    return sweep(Request(raw, out, report, **options), lambda jobs: ((job, perform(job)) for job in jobs), combine)
+    return bring_up_to_date(Request(raw, out, report, **options))
 
 
 def reduced(summary):

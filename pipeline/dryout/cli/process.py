@@ -18,7 +18,8 @@ def run(arguments: argparse.Namespace) -> int:
     summary = idle_summary(request, say_waiting)
     if summary is None:
         with progress_bar() as progress:
-            from dryout.flow.pipeline import Compute, process
+            from dryout.flow.pipeline import process
+            from dryout.flow.run_tasks import Compute
 
             summary = process(request, Compute(arguments.workers, arguments.dask), progress)
     listed = [run for run in summary.runs if summary.changed or run.state != "current"]

@@ -1,14 +1,12 @@
 """`dryout reduce`: reduce single runs, without Prefect."""
 
 import argparse
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from dryout.cli.console import say
 from dryout.cli.sweeping import add_output_arguments, progress_bar, say_waiting, show_summary
 from dryout.lab.batch import Batch
 from dryout.lab.campaigns import chosen_runs
-from dryout.lab.jobs import Job, Outcome
 from dryout.lab.sweep import Summary
 from dryout.paths import absolute
 from dryout.store.manifest import REPORT
@@ -29,13 +27,13 @@ def run(arguments: argparse.Namespace) -> int:
     out, report = absolute(arguments.out), not arguments.no_report
     campaign = chosen_runs(arguments.runs, arguments.rig, out)
     with locked(out, say_waiting), progress_bar() as progress:
-
-        def one_by_one(jobs: Sequence[Job]) -> Iterator[tuple[Job, Outcome]]:
-            for done, job in enumerate(jobs):
-                progress(job.doing, done, len(jobs))
-                yield job, perform(job)
-
-        summary = Summary(Batch(out, one_by_one, report, force=True).update([campaign]), ignored=campaign.ignored)
+        batch = Batch([campaign], out, report=report, force=True)
+        for find_jobs in (batch.loss_jobs, batch.reduction_jobs):
+            jobs = find_jobs()
+            for finished, job in enumerate(jobs):
+                progress(job.doing, finished, len(jobs))
+                batch.record(job, perform(job))
+    summary = Summary(batch.statuses(), ignored=campaign.ignored)
     show_summary(summary, summary.runs, debug="debug" in arguments)
     for done in (run for run in summary.runs if run.reduced):
         say(f"Report: {out / done.name / REPORT}" if report else f"Tables: {out / done.name}")

@@ -31,7 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
     earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)  # a service manager's Ctrl-C
     try:
         with suppress(KeyboardInterrupt):
-            from dryout.flow.pipeline import Compute
+            from dryout.flow.run_tasks import Compute
             from dryout.flow.schedule import deployed, schedule_of, sweeps
             from dryout.flow.server import prefect_server
 

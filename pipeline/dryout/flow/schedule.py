@@ -25,7 +25,8 @@ from pydantic import ValidationError
 from tzlocal import get_localzone_name
 
 from dryout.errors import DryoutError, UsageError
-from dryout.flow.pipeline import Compute, process_lab
+from dryout.flow.pipeline import process_lab
+from dryout.flow.run_tasks import Compute
 from dryout.flow.server import Server
 from dryout.lab.sweep import Request, Summary
 from dryout.store.files import data_digest

@@ -31,11 +31,6 @@ class Workers:
     def __exit__(self, *_: object) -> None:
         with self._lock:
             self._closed = True
-        self.dismiss()
-
-    def dismiss(self) -> None:
-        """Stop the processes and free their memory. Later jobs start new ones."""
-        self._idle.clear()
         while self._started:
             self._started.pop().stop()
 

@@ -6,6 +6,6 @@ In: a raw folder and an output folder. Out: the output folder brought up to date
     batch, jobs             decide which runs are stale, and record what came of each
     reduction, work         read and reduce one run; make the bytes of its result
     own_points, combine     validate the lab's points, benchmark them, and make the pages across runs
-    sweep                   one pass through all of these
+    sweep, update           the state of one pass through all of these; such a pass in this process
     verify                  recompute what is stored
 """

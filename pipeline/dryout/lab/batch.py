@@ -1,7 +1,7 @@
 """Bringing the stored results of a set of runs up to date, with no more work than their changes call for."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
@@ -9,7 +9,7 @@ from typing import Any, Literal
 from dryout.errors import DataError
 from dryout.lab.campaigns import Campaign
 from dryout.lab.faults import Fault, fault_of, with_retries
-from dryout.lab.jobs import Job, Outcome, Runner
+from dryout.lab.jobs import Job, Outcome
 from dryout.lab.runs import Run
 from dryout.lab.software import versions
 from dryout.paths import relative
@@ -52,27 +52,59 @@ def status_of(
     return RunStatus(campaign, name, state, fault, summary=manifest.summary, version=version)
 
 
-@dataclass
 class Batch:
-    """Whoever makes one must hold the output folder."""
+    """Says which jobs are due, and stores what came of them. Who does them, and where, is the caller's choice.
 
-    out: Path
-    runner: Runner
-    report: bool
-    force: bool = False
-    quiet_for: float = 0.0
-    cache: SweepCache = field(default_factory=SweepCache)
-    _runs: dict[str, Run] = field(default_factory=dict)
-    _statuses: dict[str, RunStatus] = field(default_factory=dict)
+    Do and `record` the `loss_jobs` first, since the `reduction_jobs` rest on them. Hold the output folder throughout.
+    """
 
-    def update(self, campaigns: Sequence[Campaign]) -> list[RunStatus]:
-        """The status of every run, after reducing those that need it."""
-        self._runs = {label_of(c.name, run.name): run for c in campaigns for run in c.runs}
-        self._do([job for campaign in campaigns for job in self._loss_jobs(campaign)])
-        self._do([job for campaign in campaigns for job in self._reduction_jobs(campaign)])
+    def __init__(
+        self,
+        campaigns: Sequence[Campaign],
+        out: Path,
+        *,
+        report: bool,
+        force: bool = False,
+        quiet_for: float = 0.0,
+        cache: SweepCache | None = None,
+    ) -> None:
+        self.campaigns, self.out, self.cache = campaigns, out, cache or SweepCache()
+        self.report, self.force, self.quiet_for = report, force, quiet_for
+        self._runs = {label_of(campaign.name, run.name): run for campaign in campaigns for run in campaign.runs}
+        self._statuses: dict[str, RunStatus] = {}
+
+    def loss_jobs(self) -> list[Job]:
+        """For the runs whose campaign fits its heat loss, and whose part in that fit is not known yet."""
+        return [job for campaign in self.campaigns for job in self._loss_jobs(campaign)]
+
+    def reduction_jobs(self) -> list[Job]:
+        return [job for campaign in self.campaigns for job in self._reduction_jobs(campaign)]
+
+    def record(self, job: Job, outcome: Outcome) -> None:
+        files, fault = self._runs[job.label].inputs(), outcome.fault
+        for name in files.keys() & outcome.stamps.keys():
+            self.cache.remember(files[name], outcome.stamps[name], outcome.inputs[name])
+        basis = {"key": self._key(job, outcome.inputs), "inputs": outcome.inputs}
+        if outcome.manifest:
+            try:
+                with_retries(partial(self._store, job, outcome.manifest, outcome.files))
+            except OSError as error:
+                fault = fault_of(error)
+        elif outcome.loss_points:
+            self.cache.put("loss", job.path, basis | {"points": outcome.loss_points})
+        if fault and fault.transient and not self._is_quiet(job):
+            self._settle(job, "waiting", stored_manifest(self.out / job.label))
+        elif fault:
+            self._settle(job, "failed", stored_manifest(self.out / job.label), fault)
+            if not fault.transient:
+                circumstances = {"report": job.report, "beside": self._stored_hash(job)}
+                self.cache.put("fault", job.path, basis | circumstances | {"fault": asdict(fault)})
+
+    def statuses(self) -> list[RunStatus]:
+        """Of every run, once all jobs are recorded."""
         refused = [
             status_of(c.name, name, "failed", stored_manifest(self.out / label_of(c.name, name)), fault)
-            for c in campaigns
+            for c in self.campaigns
             for name, fault in c.refused.items()
         ]
         return [*(self._statuses[label] for label in self._runs), *refused]
@@ -105,7 +137,7 @@ class Batch:
                 yield job
             except DataError as error:
                 inputs = self.cache.get("loss", job.path)["inputs"]
-                self._record(job, Outcome(Fault(f"{campaign.rig_file}: {error}"), inputs))
+                self.record(job, Outcome(Fault(f"{campaign.rig_file}: {error}"), inputs))
 
     def _loss_points(self, campaign: Campaign) -> dict[str, Any]:
         """A run that is only held up keeps its earlier points, so that the others' results do not waver."""
@@ -155,30 +187,6 @@ class Batch:
             return not self.quiet_for or self.cache.quiet_time(job.path, self._runs[job.label].logs) >= self.quiet_for
         except OSError:  # the job will meet this too, and say so
             return True
-
-    def _do(self, jobs: Sequence[Job]) -> None:
-        for job, outcome in self.runner(jobs) if jobs else ():
-            self._record(job, outcome)
-
-    def _record(self, job: Job, outcome: Outcome) -> None:
-        files, fault = self._runs[job.label].inputs(), outcome.fault
-        for name in files.keys() & outcome.stamps.keys():
-            self.cache.remember(files[name], outcome.stamps[name], outcome.inputs[name])
-        basis = {"key": self._key(job, outcome.inputs), "inputs": outcome.inputs}
-        if outcome.manifest:
-            try:
-                with_retries(partial(self._store, job, outcome.manifest, outcome.files))
-            except OSError as error:
-                fault = fault_of(error)
-        elif outcome.loss_points:
-            self.cache.put("loss", job.path, basis | {"points": outcome.loss_points})
-        if fault and fault.transient and not self._is_quiet(job):
-            self._settle(job, "waiting", stored_manifest(self.out / job.label))
-        elif fault:
-            self._settle(job, "failed", stored_manifest(self.out / job.label), fault)
-            if not fault.transient:
-                circumstances = {"report": job.report, "beside": self._stored_hash(job)}
-                self.cache.put("fault", job.path, basis | circumstances | {"fault": asdict(fault)})
 
     def _stored_hash(self, job: Job) -> str | None:
         manifest = stored_manifest(self.out / job.label)

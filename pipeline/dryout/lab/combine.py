@@ -1,8 +1,9 @@
-"""The files that span runs: the lab's points, the benchmarks, and the campaign and index pages."""
+"""The stages across runs: validate the lab's points, benchmark them, and make the combined tables and pages."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from dryout.lab.batch import RunStatus
 from dryout.lab.faults import Fault, StillChanging, fault_of, with_retries
 from dryout.lab.own_points import points_files, points_table, read_campaign
 from dryout.lab.runs import RIG_FILE
-from dryout.lab.sweep import Inventory, Request
+from dryout.lab.sweep import Inventory, Sweep
 from dryout.report.views import BenchmarkEntry, CampaignEntry, RunEntry
 from dryout.rig import load_rig
 from dryout.store.names import BENCHMARK, INDEX
@@ -28,27 +29,62 @@ _KINDS = {
 }
 
 
-def combine(request: Request, inventory: Inventory) -> tuple[dict[str, bytes], list[Fault]]:
-    """The files by their paths in the output folder, and what went wrong without stopping the rest."""
-    problems: list[Fault] = []
+@dataclass(frozen=True)
+class LabPoints:
+    campaigns: Sequence[CampaignEntry]
+    table: pd.DataFrame
+    """The lab's own points."""
+    by_kind: Mapping[str, Points]
+    """With the published ones. Kinds are never pooled."""
+    problems: Sequence[Fault]
+    """What went wrong without stopping the rest."""
+
+
+@dataclass(frozen=True)
+class LabScores:
+    benchmarks: Sequence[BenchmarkEntry]
+    problems: Sequence[Fault]
+
+
+def validate_points(sweep: Sweep) -> LabPoints:
+    """Gather the points of the current runs and of the lab's points tables, and check each row."""
+    inventory = sweep.inventory
     by_campaign: dict[str, list[RunStatus]] = defaultdict(list, {name: [] for name in inventory.rig_files})
     for run in inventory.runs:
         by_campaign[str(run.campaign)].append(run)
+    problems: list[Fault] = []
     campaigns, rows = [], []
     for name, runs in sorted(by_campaign.items()):
-        entries, points = with_retries(partial(read_campaign, request.out, runs))
+        entries, points = with_retries(partial(read_campaign, sweep.request.out, runs))
         campaigns.append(_campaign_entry(name, inventory.rig_files.get(name), entries, problems))
         rows += points
     table = points_table(rows)
-    benchmarks = _benchmarks(_points_by_kind(table, inventory, problems), request.table, problems)
-    files = points_files(table)
-    for entry in benchmarks:
+    return LabPoints(campaigns, table, _points_by_kind(table, inventory, problems), problems)
+
+
+def benchmark_points(points: LabPoints, look_up_table: Path | None) -> LabScores:
+    """Score the correlations on each kind of points."""
+    problems: list[Fault] = []
+    correlations, entries = catalogue(), []
+    with _noting(problems):
+        correlations = catalogue(look_up_table)
+    for kind, of_kind in points.by_kind.items():
+        with _noting(problems):
+            result = evaluate(of_kind, correlations)
+            entries.append(BenchmarkEntry(_KINDS[kind], f"{BENCHMARK}/{kind}", result, result.synthetic))
+    return LabScores(entries, problems)
+
+
+def write_reports(sweep: Sweep, points: LabPoints, scores: LabScores) -> None:
+    """Store the combined tables and, unless the request declines them, the pages."""
+    files, problems = points_files(points.table), [*points.problems, *scores.problems]
+    for entry in scores.benchmarks:
         files |= _under(entry.folder, benchmark_tables(entry.result))
-    if benchmarks:
-        files |= _under(BENCHMARK, benchmark_tables(benchmarks[0].result))
-    if request.report:
-        files |= _pages(campaigns, benchmarks, [*inventory.problems, *problems])
-    return files, problems
+    if scores.benchmarks:
+        files |= _under(BENCHMARK, benchmark_tables(scores.benchmarks[0].result))
+    if sweep.request.report:
+        files |= _pages(points.campaigns, scores.benchmarks, [*sweep.inventory.problems, *problems])
+    sweep.store_combined(files, problems)
 
 
 @contextmanager
@@ -91,17 +127,6 @@ def _read_whole(path: Path) -> Points:
     if FileStamp.of(path) != before:
         raise StillChanging(path)
     return points
-
-
-def _benchmarks(kinds: Mapping[str, Points], table: Path | None, problems: list[Fault]) -> list[BenchmarkEntry]:
-    correlations, entries = catalogue(), []
-    with _noting(problems):
-        correlations = catalogue(table)
-    for kind, points in kinds.items():
-        with _noting(problems):
-            result = evaluate(points, correlations)
-            entries.append(BenchmarkEntry(_KINDS[kind], f"{BENCHMARK}/{kind}", result, result.synthetic))
-    return entries
 
 
 def _pages(

@@ -1,6 +1,6 @@
 """What goes to a worker and what comes back. Workers only read: whoever holds the output folder writes."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -39,7 +39,3 @@ class Outcome:
     loss_points: dict[str, Any] | None = None
     manifest: Manifest | None = None
     files: dict[str, bytes] = field(default_factory=dict)
-
-
-Runner = Callable[[Sequence[Job]], Iterable[tuple[Job, Outcome]]]
-"""Does the jobs, in any order and any place."""

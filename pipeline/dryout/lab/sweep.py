@@ -1,16 +1,15 @@
-"""One pass over a lab: reduce what changed, then combine. Where the work is done is the caller's choice."""
+"""One pass over a lab: what is stale in it, and what has been brought up to date so far."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import NoReturn
 
 from dryout.errors import UsageError
 from dryout.lab.batch import Batch, RunStatus, status_of
 from dryout.lab.campaigns import Lab, find_lab
 from dryout.lab.faults import Fault, with_retries
-from dryout.lab.jobs import Runner
 from dryout.lab.runs import RIG_FILE
 from dryout.lab.software import versions
 from dryout.paths import relative
@@ -61,44 +60,101 @@ class Summary:
         return max((fault.exit_status for fault in self.faults), default=0)
 
 
-Combiner = Callable[[Request, Inventory], tuple[dict[str, bytes], list[Fault]]]
-"""Makes the files that span runs, and says what could not be made."""
+class Sweep:
+    """First its `batch` of runs is done, and then, if they are stale, the files that span runs."""
+
+    def __init__(self, request: Request, lab: Lab, cache: SweepCache) -> None:
+        self.request, self._lab, self._cache = request, lab, cache
+        self.batch = Batch(
+            lab.campaigns,
+            request.out,
+            report=request.report,
+            force=request.force,
+            quiet_for=request.quiet_for,
+            cache=cache,
+        )
+        self._earlier = self._contents = stored_contents(request.out)
+        self.is_complete = False
+
+    @cached_property
+    def inventory(self) -> Inventory:
+        """Once the batch is done."""
+        return _inventory(self.request, self._lab, self.batch.statuses())
+
+    def needs_combining(self) -> bool:
+        request, earlier, key = self.request, self._earlier, self._basis.key
+        return not (
+            earlier
+            and earlier.key == key
+            and not request.force
+            and (INDEX in earlier.outputs or not request.report)
+            and self._cache.matches({request.out / name: digest for name, digest in earlier.outputs.items()})
+        )
+
+    def store_combined(self, files: Mapping[str, bytes], problems: Sequence[Fault]) -> None:
+        """`problems` say what could not be made."""
+        out, earlier = self.request.out, self._earlier.outputs if self._earlier else {}
+        contents = replace(
+            self._basis,
+            outputs=digests_of(files),
+            problems=[(problem.message, problem.exit_status) for problem in problems],
+        )
+        if any(problem.transient for problem in problems):
+            contents = replace(contents, key="")  # matches nothing, so the next sweep tries again
+        with_retries(lambda: replace_files(out, {**files, CONTENTS: to_json(asdict(contents))}, earlier, out))
+        for name, digest in contents.outputs.items():
+            self._cache.remember(out / name, FileStamp.of(out / name), digest)
+        self._contents = contents
+
+    def finish(self) -> Summary:
+        assert self._contents, "the runs are not combined"
+        self.is_complete, runs = True, self.inventory.runs
+        problems = [*self.inventory.problems, *(Fault(*problem) for problem in self._contents.problems)]
+        changed = self._contents is not self._earlier or any(run.reduced for run in runs)
+        return Summary(runs, problems, self._lab.ignored, changed)
+
+    @cached_property
+    def _basis(self) -> Contents:
+        """What the combined files are to be made from, as it was before any of it was read."""
+        request, inventory = self.request, self.inventory
+        sources = [*inventory.rig_files.values(), *inventory.points_files]
+        inputs = {relative(path, request.raw): _digest(path, self._cache) for path in sources}
+        table = _digest(request.table, self._cache) if request.table else None
+        runs = [(run.label, run.state, run.version, run.fault and run.fault.message) for run in inventory.runs]
+        return Contents(
+            key=data_digest([runs, inputs, table, [problem.message for problem in inventory.problems], versions()]),
+            runs={run.label: run.state for run in inventory.runs},
+            inputs=inputs,
+            look_up_table=table,
+            outputs={},
+            software=versions(),
+            problems=[],
+        )
 
 
-class _WorkToDo(Exception):
-    pass
-
-
-def idle_summary(request: Request, on_wait: Callable[[], None]) -> Summary | None:
-    """The state of the lab if there is nothing to do, else None. Loads no numerical library."""
-
-    def refuse(*_: object) -> NoReturn:
-        raise _WorkToDo
-
-    with suppress(_WorkToDo):
-        return sweep(request, refuse, refuse, on_wait)
-    return None
-
-
-def sweep(request: Request, runner: Runner, combiner: Combiner, on_wait: Callable[[], None] = lambda: None) -> Summary:
+@contextmanager
+def open_sweep(request: Request, on_wait: Callable[[], None] = lambda: None) -> Iterator[Sweep]:
+    """Find the lab, and be the only writer of its output folder. `on_wait` is told if another writer is there."""
     out = request.out
     if request.table and not request.table.is_file():
         raise UsageError(f"--table {request.table}: there is no such file.")
     lab = _find(request)  # first, so that a wrong call creates nothing
     with locked(out, on_wait) as waited:
-        lab = _find(request) if waited else lab
-        cache, earlier, complete = SweepCache.read(out / SWEEP_CACHE), stored_contents(out), False
+        cache = SweepCache.read(out / SWEEP_CACHE)
+        sweep = Sweep(request, _find(request) if waited else lab, cache)
         try:
-            runs = Batch(out, runner, request.report, request.force, request.quiet_for, cache).update(lab.campaigns)
-            inventory = _inventory(request, lab, runs)
-            contents = _combine(request, inventory, combiner, earlier, cache)
-            complete = True
+            yield sweep
         finally:
-            if content := cache.to_bytes(complete=complete):
+            if content := cache.to_bytes(complete=sweep.is_complete):
                 with suppress(OSError):
                     write_files(out, {SWEEP_CACHE: content}, out / DRAFTS)
-    problems = [*inventory.problems, *(Fault(*problem) for problem in contents.problems)]
-    return Summary(inventory.runs, problems, lab.ignored, contents is not earlier or any(run.reduced for run in runs))
+
+
+def idle_summary(request: Request, on_wait: Callable[[], None]) -> Summary | None:
+    """The state of the lab if there is nothing to do, else None. Loads no numerical library."""
+    with open_sweep(request, on_wait) as sweep:
+        has_work = sweep.batch.loss_jobs() or sweep.batch.reduction_jobs() or sweep.needs_combining()
+        return None if has_work else sweep.finish()
 
 
 def _find(request: Request) -> Lab:
@@ -143,42 +199,6 @@ def _without_rig(lab: Lab, campaigns: set[str | None]) -> Iterator[Fault]:
                 "mount the share, or remove the folder.",
                 UsageError.exit_status,
             )
-
-
-def _combine(
-    request: Request, inventory: Inventory, combiner: Combiner, earlier: Contents | None, cache: SweepCache
-) -> Contents:
-    """`earlier` itself, if it still holds."""
-    out, sources = request.out, [*inventory.rig_files.values(), *inventory.points_files]
-    inputs = {relative(path, request.raw): _digest(path, cache) for path in sources}
-    table = _digest(request.table, cache) if request.table else None
-    runs = [(run.label, run.state, run.version, run.fault and run.fault.message) for run in inventory.runs]
-    key = data_digest([runs, inputs, table, [problem.message for problem in inventory.problems], versions()])
-    if (
-        earlier
-        and earlier.key == key
-        and not request.force
-        and (INDEX in earlier.outputs or not request.report)
-        and cache.matches({out / name: digest for name, digest in earlier.outputs.items()})
-    ):
-        return earlier
-    files, problems = combiner(request, inventory)
-    contents = Contents(
-        key=key,
-        runs={run.label: run.state for run in inventory.runs},
-        inputs=inputs,
-        look_up_table=table,
-        outputs=digests_of(files),
-        software=versions(),
-        problems=[(problem.message, problem.exit_status) for problem in problems],
-    )
-    if any(problem.transient for problem in problems):
-        contents = replace(contents, key="")  # matches nothing, so the next sweep tries again
-    files[CONTENTS] = to_json(asdict(contents))
-    with_retries(lambda: replace_files(out, files, earlier.outputs if earlier else {}, out))
-    for name, digest in contents.outputs.items():
-        cache.remember(out / name, FileStamp.of(out / name), digest)
-    return contents
 
 
 def _digest(path: Path, cache: SweepCache) -> str:
