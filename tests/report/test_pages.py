@@ -48,7 +48,7 @@ def text_of(page):
 
 def test_the_verdict_comes_first_and_the_point_is_traced_to_its_lines(out):
     text = text_of(out / "sink" / "signed" / "report.html")
-    value = re.search(r"CHF reached q″eff = (\S+) ± (\S+) W/cm² The next step was (\S+)", text)
+    value = re.search(r"CHF reached, runaway q″eff = (\S+) ± (\S+) W/cm² The next step was (\S+)", text)
     assert list(map(float, value.groups())) == pytest.approx([184.48, 0.92, 190.0], rel=0.02)
     assert value.start() < text.index("Time traces")
     point = table(out / "sink" / "signed" / "chf.csv").iloc[0]

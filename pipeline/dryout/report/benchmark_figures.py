@@ -43,7 +43,6 @@ def parity(benchmark: Benchmark, name: str, display: Display, method: Method = "
     if not given.any():
         return None
     figure = Figure(figsize=(3.5, 3.6))
-    figure.set_layout_engine("none")
     axes = figure.add_axes((0.19, 0.125, 0.76, 0.76))
     # A few predictions near zero must not squeeze all the others into a corner.
     lowest, highest = np.quantile(predicted[given], (0.001, 0.999) if given.sum() > CROWD else (0, 1))
@@ -80,7 +79,7 @@ def parity(benchmark: Benchmark, name: str, display: Display, method: Method = "
 
 def spread(benchmark: Benchmark, names: Sequence[str]) -> Figure:
     """Each correlation's median ratio, with the middle half and the middle 90 % of the points."""
-    figure = Figure(figsize=(HALF_PAGE[0], 1.0 + 0.2 * len(names)))
+    figure = Figure(figsize=(HALF_PAGE[0], 1.0 + 0.2 * len(names)), layout="constrained")
     axes, rows = figure.subplots(), np.arange(len(names))
     levels = np.transpose([np.nanpercentile(ratios(benchmark, name), (5, 25, 50, 75, 95)) for name in names])
     axes.axvspan(*_BAND, color=_BAND_COLOUR, lw=0)
@@ -96,7 +95,7 @@ def spread(benchmark: Benchmark, names: Sequence[str]) -> Figure:
 
 def ratio_against(benchmark: Benchmark, names: Sequence[str], values: Floats, label: str) -> Figure:
     """Predicted over measured CHF against one condition: points, or for a crowd, medians in bins."""
-    figure = Figure(figsize=HALF_PAGE)
+    figure = Figure(figsize=HALF_PAGE, layout="constrained")
     axes, entries = figure.subplots(), list[tuple[str, Artist]]()
     for index, name in enumerate(names):
         ratio, style = ratios(benchmark, name), series_style(index)
@@ -128,7 +127,7 @@ def _binned(values: Floats, ratio: Floats) -> Floats:
 
 def trend_figure(trend: Trend, column: str, title: str, display: Display) -> Figure:
     """Solid where a correlation is in range, dotted where it is not."""
-    figure = Figure(figsize=HALF_PAGE)
+    figure = Figure(figsize=HALF_PAGE, layout="constrained")
     axes, entries = figure.subplots(), list[tuple[str, Artist]]()
     label, values, measured_values = _shown(trend, column, title, display)
     for index, (name, curve) in enumerate(trend.curves.items()):

@@ -8,10 +8,10 @@ from dryout.reduce.heat_loss import loss_line
 from dryout.reduce.ledinegg import find_negative_slopes
 from dryout.report import campaign_figures, paper
 from dryout.report.correlation_summary import of_campaign, summarise
+from dryout.report.curves import flux_axis
 from dryout.report.figures import Gallery
 from dryout.report.html import page
 from dryout.report.listing import Listing
-from dryout.report.numbers import significant
 from dryout.report.style import styled
 from dryout.report.views import BenchmarkEntry, CampaignEntry
 
@@ -33,7 +33,9 @@ def campaign_files(campaign: CampaignEntry, benchmarks: Sequence[BenchmarkEntry]
         gallery.add(
             {
                 "chf_against_mass_flux": campaign_figures.chf_against_mass_flux(pd.DataFrame(points), display),
-                "boiling_curves": campaign_figures.overlaid_boiling_curves(steps, chf_steps, outlet, display),
+                "boiling_curves": campaign_figures.overlaid_boiling_curves(
+                    steps, chf_steps, outlet, flux_axis(campaign.rig), display
+                ),
                 "heat_loss": campaign_figures.heat_loss(single_phase, line, display),
             }
         )
@@ -48,7 +50,6 @@ def campaign_files(campaign: CampaignEntry, benchmarks: Sequence[BenchmarkEntry]
         single_phase_steps=len(single_phase),
         slopes=find_negative_slopes(steps),
         scores=scores,
-        significant=significant,
     )
     return gallery.files | {
         "index.html": html,

@@ -7,16 +7,19 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from dryout.report.curves import curve_of, stable_steps
-from dryout.report.figures import HALF_PAGE, Q_EFF, add_legend, series_style
+from dryout.report import charts
+from dryout.report.charts import Axis, Chart
+from dryout.report.curves import ring_chf
+from dryout.report.figures import add_legend, figure_of, new_axes, series_style
 from dryout.report.numbers import Display, significant
 from dryout.report.style import BLACK, BLUE, GREY
+from dryout.report.sweeps import at_wall, is_stable, swept
 
+Q_EFF = "q″eff"
 _SAME_INLET = 4.0  # K
 _MOST_GROUPS = 7
 
@@ -26,8 +29,8 @@ def chf_against_mass_flux(points: pd.DataFrame, display: Display) -> Figure | No
     points = points.dropna(subset=["G", "T_in", "q_eff"]).sort_values("T_in") if len(points) else points
     if points.empty:
         return None
-    figure = Figure(figsize=HALF_PAGE)
-    axes = figure.subplots()
+    axes = new_axes()
+    figure = figure_of(axes)
     entries: list[tuple[str, Artist]] = []
     for index, (_, group) in enumerate(points.groupby(_inlet_groups(points["T_in"]))):
         style = series_style(index)
@@ -54,43 +57,37 @@ def _inlet_groups(temperatures: pd.Series) -> np.ndarray:
 
 
 def overlaid_boiling_curves(
-    runs: Mapping[str, pd.DataFrame], reached: Mapping[str, int], thermocouple: str, display: Display
+    tests: Mapping[str, pd.DataFrame], reached: Mapping[str, int], wall: str, flux: Axis, display: Display
 ) -> Figure | None:
-    """One curve for each run at one thermocouple, coloured by mass flux. `reached` gives the CHF steps."""
-    column = f"T_w_{thermocouple}"
-    curves = {
-        run: stable
-        for run, steps in runs.items()
-        if column in steps and len(stable := stable_steps(steps).dropna(subset=[column, "T_in", "G"]))
-    }
+    """The curves of all tests at one thermocouple, coloured by mass flux. `reached` gives the CHF steps."""
+    curves, ends = [], []
+    for name, steps in tests.items():
+        rows = at_wall(swept(steps, "power"), wall).dropna(subset=["above_inlet", "G", "x_out"])
+        curves += [curve for _, curve in rows[is_stable(rows)].groupby("curve")]
+        ends.append(rows[rows["step"] == reached.get(name)])
     if not curves:
         return None
-    figure = Figure(figsize=HALF_PAGE)
-    axes = figure.subplots()
-    fluxes = display.values("G", [steps["G"].median() for steps in curves.values()])
+    chart = Chart(charts.ABOVE_INLET, flux, display, new_axes(right=1.0))
+    fluxes = display.values("G", [curve["G"].median() for curve in curves])
     # The pale end of viridis is too faint for a thin line.
     colours = ScalarMappable(
         Normalize(0.95 * fluxes.min(), 1.05 * fluxes.max()),
         ListedColormap(colormaps["viridis"](np.linspace(0, 0.85, 64))),
     )
-    lines = [np.column_stack(curve_of(steps, thermocouple, display)) for steps in curves.values()]
-    axes.add_collection(LineCollection(lines, colors=colours.to_rgba(fluxes), linewidths=0.9))
-    if ends := [steps[steps["step"] == reached[run]] for run, steps in curves.items() if run in reached]:
-        marks = axes.plot(*curve_of(pd.concat(ends), thermocouple, display), "o", color=BLACK, mfc="white", ms=3.5)
-        add_legend(figure, [("CHF", marks[0])])
-    axes.autoscale()
-    axes.set(xlabel=display.label("Wall less inlet temperature", "T_in", difference=True))
-    axes.set(ylabel=display.label(Q_EFF, "q_eff"), ylim=(0, None))
-    figure.colorbar(colours, ax=axes, label=display.label("Mass flux", "G"), ticks=MaxNLocator(6))
-    return figure
+    for curve, colour in zip(curves, colours.to_rgba(fluxes), strict=True):
+        chart.axes.plot(*chart.place(curve), ".-", color=colour, lw=0.9, ms=3)
+    ring_chf(chart, pd.concat(ends))
+    bar = chart.axes.inset_axes((1.04, 0, 0.04, 1))
+    figure_of(chart.axes).colorbar(colours, cax=bar, label=charts.MASS_FLUX.label(display), ticks=MaxNLocator(6))
+    return chart.finish()
 
 
 def heat_loss(steps: pd.DataFrame, line: tuple[float, float] | None, display: Display) -> Figure | None:
     """`steps` are the single-phase steps of all runs, and `line` the intercept and slope through them."""
     if steps.empty:
         return None
-    figure = Figure(figsize=HALF_PAGE)
-    axes = figure.subplots()
+    axes = new_axes()
+    figure = figure_of(axes)
     above = display.values("T_in", steps["wall_above_ambient"], difference=True)
     loss, error = (display.values("power", steps[name]) for name in ("loss_measured", "U_loss_measured"))
     axes.errorbar(above, loss, error, ls="", color=BLUE, lw=0.6, alpha=0.35)

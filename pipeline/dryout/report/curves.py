@@ -1,109 +1,146 @@
-"""Figures of a run against heat flux."""
+"""Figures of a run's steps against the control that was stepped."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import pandas as pd
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dryout.analysis import RunResult
-from dryout.arrays import Floats
-from dryout.report.figures import HALF_PAGE, Q_EFF, add_legend, series_style
+from dryout.report import charts
+from dryout.report.charts import Axis, Chart
+from dryout.report.figures import series_style
 from dryout.report.numbers import Display
-from dryout.report.style import BLACK, BLUE, GREY, VERMILION
+from dryout.report.style import BLACK, VERMILION
+from dryout.report.sweeps import at_wall, is_stable, swept
+from dryout.rig import Rig
+from dryout.rig.geometry import HeatSink
+from dryout.steps.timeline import Control
+
+_LEVEL_INLET = 1.0  # K; an inlet that moves less needs no figure
 
 
-def stable_steps(steps: pd.DataFrame) -> pd.DataFrame:
-    """The steps that belong on a boiling curve."""
-    flags = ";" + steps["flags"] + ";"
-    return steps[
-        ~steps["excluded"] & (steps["steady"] | flags.str.contains(";ramp;")) & ~flags.str.contains(";excursion;")
-    ]
+def flux_axis(rig: Rig | None) -> Axis:
+    """The flux that a rig's results are quoted in. Only a heat sink has two."""
+    if rig is None or isinstance(rig.geometry, HeatSink):
+        return charts.BASE_FLUX
+    return replace(charts.BASE_FLUX, title="Heat flux on the wall, q″")
 
 
-def boiling_curves(result: RunResult, display: Display) -> Figure | None:
-    """Heat flux against wall less inlet temperature, as in Qu and Mudawar (2004) Fig. 3."""
-    names = [name for name in result.rig.wall if (result.steps[f"T_w_{name}"] - result.steps["T_in"]).notna().any()]
-    if not names:
-        return None
-    figure = Figure(figsize=HALF_PAGE)
-    axes = figure.subplots()
-    entries: list[tuple[str, Artist]] = []
-    stable = stable_steps(result.steps)
-    others = result.steps.drop(stable.index).query("~excluded")
-    for index, name in enumerate(names):
-        style = series_style(index)
-        entries.append((name, axes.plot(*curve_of(stable, name, display), **style, lw=0.8, ms=3.5)[0]))
-        axes.plot(*curve_of(others, name, display), **style, ls="", mfc="white", ms=3.5)
-    if len(others):
-        entries.append(("not steady", axes.plot([], [], "o", color=GREY, mfc="white", ms=3.5)[0]))
-    if result.verdict.status == "reached":
-        chf = float(display.values("q_eff", result.point["q_eff"]))
-        entries.append(("CHF", axes.axhline(chf, color=BLACK, ls="--", lw=0.8)))
-    axes.set(xlabel=display.label("Wall less inlet temperature", "T_in", difference=True))
-    axes.set(ylabel=display.label(Q_EFF, "q_eff"), ylim=(0, None))
-    low, high = axes.get_xlim()
-    axes.set_xlim(min(low, 0), max(high, 1.05 * axes.dataLim.x1))
-    add_legend(figure, entries)
-    return figure
+def last_wall(rig: Rig, steps: pd.DataFrame) -> str:
+    """The live thermocouple nearest the outlet, where CHF usually begins. Empty if there is none."""
+    live = [name for name in rig.wall if f"T_w_{name}" in steps and steps[f"T_w_{name}"].notna().any()]
+    return max(reversed(live), key=lambda name: rig.wall[name].z or 0, default="")
 
 
-def curve_of(steps: pd.DataFrame, name: str, display: Display) -> tuple[Floats, Floats]:
-    rise = display.values("T_in", steps[f"T_w_{name}"] - steps["T_in"], difference=True)
-    return rise, display.values("q_eff", steps["q_eff"])
+def ring_chf(chart: Chart, rows: pd.DataFrame) -> None:
+    rows = rows.dropna(subset=[chart.x.column, chart.y.column])
+    if len(rows):
+        rings = chart.axes.plot(*chart.place(rows), "o", color=BLACK, mfc="none", ms=8, mew=0.8)
+        chart.legend.append(("CHF step", rings[0]))
 
 
-def inlet_temperature(result: RunResult, display: Display) -> Figure | None:
-    """What the inlet read and what was used, as in Qu and Mudawar (2004) Fig. 5."""
-    steps = stable_steps(result.steps).dropna(subset="T_in_measured")
-    if steps.empty:
-        return None
-    figure = Figure(figsize=HALF_PAGE)
-    axes = figure.subplots()
-    entries = [("as read", _with_errors(axes, steps, "T_in_measured", "U_T_in", display, BLUE))]
-    replaced = steps[steps["T_in"] != steps["T_in_measured"]]
-    if len(replaced):
-        flux, used = display.values("q_eff", replaced["q_eff"]), display.values("T_in", replaced["T_in"])
-        entries.append(("used under backflow", axes.plot(flux, used, "s", color=VERMILION, mfc="white")[0]))
-        add_legend(figure, entries)
-    low, high = axes.get_ylim()
-    margin = max(5 - (high - low), 0) / 2  # so that a level inlet looks level
-    axes.set(ylabel=display.label("Inlet temperature", "T_in"), ylim=(low - margin, high + margin))
-    return figure
+@dataclass(frozen=True)
+class Curves:
+    """The figures of some tests of one run. One test is drawn at every wall, and several at one wall."""
 
+    rig: Rig
+    steps: pd.DataFrame
+    tests: pd.DataFrame
 
-def pressure_drop(result: RunResult, display: Display) -> Figure | None:
-    steps = stable_steps(result.steps).dropna(subset="dP")
-    if steps.empty:
-        return None
-    figure = Figure(figsize=HALF_PAGE)
-    axes = figure.subplots()
-    entries = [("mean ± U", _with_errors(axes, steps, "dP", "U_dP", display, BLUE))]
-    if steps["dP_amplitude"].notna().any():
-        low, high = (display.values("dP", steps["dP"] + sign * steps["dP_amplitude"]) for sign in (-1, 1))
-        band = axes.fill_between(display.values("q_eff", steps["q_eff"]), low, high, color=BLUE, alpha=0.2, lw=0)
-        entries.append(("amplitude of swings", band))
-    axes.set(ylabel=display.label("Pressure drop", "dP"))
-    add_legend(figure, entries)
-    return figure
+    @cached_property
+    def display(self) -> Display:
+        return Display(self.rig.display)
 
+    @cached_property
+    def wall(self) -> str:
+        return last_wall(self.rig, self.steps)
 
-def coefficients(result: RunResult, display: Display) -> Figure | None:
-    steps = stable_steps(result.steps)
-    names = [name for name in result.rig.wall if f"h_{name}" in steps and steps[f"h_{name}"].notna().any()]
-    if not names:
-        return None
-    figure = Figure(figsize=HALF_PAGE)
-    axes = figure.subplots()
-    entries = [
-        (name, axes.plot(steps[f"x_local_{name}"], steps[f"h_{name}"] / 1e3, **series_style(index), lw=0.8, ms=3.5)[0])
-        for index, name in enumerate(names)
-    ]
-    axes.set(xlabel="Local quality", ylabel="h [kW/(m² K)]", ylim=(0, None))
-    add_legend(figure, entries)
-    return figure
+    def boiling_curves(self) -> Figure | None:
+        """Heat flux against wall less inlet temperature, as in Qu and Mudawar (2004) Fig. 3."""
+        return self._of_walls(self._swept("power"), charts.ABOVE_INLET, flux_axis(self.rig))
 
+    def wall_temperatures(self, control: Control) -> Figure | None:
+        return self._of_walls(self._swept(control), self._axis(control), charts.WALL)
 
-def _with_errors(axes: Axes, steps: pd.DataFrame, column: str, error: str, display: Display, colour: str) -> Artist:
-    flux, bars = display.values("q_eff", steps["q_eff"]), display.values(column, steps[error], difference=True)
-    axes.set(xlabel=display.label(Q_EFF, "q_eff"))
-    return axes.errorbar(flux, display.values(column, steps[column]), bars, fmt="o", color=colour, lw=0.8).lines[0]
+    def dry_heating(self) -> Figure | None:
+        return self._of_walls(swept(self._steps_of("dry"), "power"), charts.POWER, charts.WALL)
+
+    def coefficients(self) -> Figure | None:
+        steps = self._swept(*dict.fromkeys(self.tests["approach"]))
+        return self._of_walls(steps[is_stable(steps)], charts.LOCAL_QUALITY, charts.COEFFICIENT)
+
+    def inlet_temperature(self) -> Figure | None:
+        """What the inlet read and what was used, as in Qu and Mudawar (2004) Fig. 5."""
+        steps = self._swept("power")
+        steps = steps[is_stable(steps)].dropna(subset="T_in_measured")
+        readings = steps.groupby("curve")["T_in_measured"]
+        if not (readings.max() - readings.min() > _LEVEL_INLET).any():
+            return None
+        chart = Chart(flux_axis(self.rig), charts.INLET, self.display)
+        read = steps.assign(T_in=steps["T_in_measured"])
+        chart.add_all({label or "as read": rows for label, rows in self._by_test(read).items()})
+        replaced = steps[steps["T_in"] != steps["T_in_measured"]].drop(columns="curve")
+        chart.add("used under backflow", replaced, {"color": BLACK, "marker": "s", "mfc": "white"})
+        return chart.finish()
+
+    def pressure_drop(self, control: Control = "power") -> Figure | None:
+        steps = self._swept(control)
+        steps = steps[is_stable(steps)].dropna(subset="dP")
+        if len(steps) < 2:
+            return None
+        chart = Chart(self._axis(control), charts.PRESSURE_DROP, self.display)
+        chart.add_all(self._by_test(steps))
+        swinging = steps[steps["dP_amplitude"] > steps["U_dP"].fillna(0)]
+        if len(swinging):
+            x, y = chart.place(swinging)
+            swing = chart.y.sizes(swinging["dP_amplitude"], self.display)
+            chart.axes.vlines(x, y - swing, y + swing, color=VERMILION, lw=4, alpha=0.25)
+            chart.explain("amplitude of swings", color=VERMILION, lw=4, alpha=0.25)
+        return chart.finish()
+
+    def _steps_of(self, *kinds: str) -> pd.DataFrame:
+        return self.steps[self.steps["test"].isin(self.tests.loc[self.tests["kind"].isin(kinds), "test"])]
+
+    def _swept(self, *controls: Control) -> pd.DataFrame:
+        """Of the tests with flow. Another control than power counts only where it is the test's approach."""
+        steps = self._steps_of("boiling", "single_phase", "adiabatic")
+        parts = []
+        for index, control in enumerate(controls):
+            own = self.tests.loc[self.tests["approach"] == control, "test"]
+            rows = swept(steps, control)
+            rows = rows[rows["power"] > 0] if controls == ("power",) else rows[rows["test"].isin(own)]
+            parts.append(rows.assign(curve=rows["curve"] + index * len(steps)))
+        return pd.concat(parts)
+
+    def _axis(self, control: Control) -> Axis:
+        inlet = charts.INLET_QUALITY if (self.steps["x_in"] > 0).any() else charts.INLET
+        axes = {"flow": charts.MASS_FLUX, "inlet": inlet, "pressure": charts.OUTLET_PRESSURE}
+        return axes.get(control) or flux_axis(self.rig)
+
+    def _by_test(self, steps: pd.DataFrame, suffix: str = "") -> dict[str, pd.DataFrame]:
+        if len(self.tests) == 1:
+            return {"": steps}
+        return {f"test {test}{suffix}": rows for test, rows in steps.groupby("test")}
+
+    def _of_walls(self, steps: pd.DataFrame, x: Axis, y: Axis) -> Figure | None:
+        steps = steps[~steps["test"].isin(self.tests.loc[self.tests["kind"] == "adiabatic", "test"])]
+        if is_stable(steps).sum() < 2 or not self.wall:
+            return None
+        series: Mapping[str, pd.DataFrame] = (
+            self._by_test(at_wall(steps, self.wall), f", {self.wall}")
+            if steps["test"].nunique() > 1
+            else {name: at_wall(steps, name) for name in self.rig.wall}
+        )
+        chart, has_unsteady = Chart(x, y, self.display), False
+        for index, (label, rows) in enumerate(series.items()):
+            style, stable = series_style(index), is_stable(rows)
+            unsteady = rows[~stable].dropna(subset=[x.column, y.column])
+            chart.add(label, rows[stable], style)
+            chart.add("" if stable.any() else label, unsteady[[x.column, y.column]], style | {"mfc": "white"})
+            has_unsteady |= not unsteady.empty
+        if has_unsteady:
+            chart.explain("not steady", marker="o", ls="", mfc="white")
+        points = self.tests.loc[self.tests["status"] == "reached", "step"]
+        ring_chf(chart, pd.concat([rows[rows["step"].isin(points)] for rows in series.values()]))
+        return chart.finish()

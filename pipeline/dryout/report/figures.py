@@ -1,4 +1,4 @@
-"""What the figures of runs and campaigns share."""
+"""What all figures share. Their margins are fixed, since a layout engine would double the time to draw them."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -6,14 +6,47 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dryout.report.style import COLOURS, GREY, MARKERS, render
 
+# Sizes are in inches.
 HALF_PAGE = (4.6, 3.4)
-Q_EFF = "q″eff"
-_CHARACTERS_PER_INCH = 16
-_LEGEND_ROW = 0.2  # inches
+FULL_WIDTH = 9.5
+_LEFT, _RIGHT, _BOTTOM, _TOP = 0.8, 0.2, 0.52, 0.28
+_BETWEEN_PANELS = 0.14
+_LEGEND_ROW = 0.2
+_CHARACTER = 0.068
+_LEGEND_HANDLE = 7  # characters
+
+
+def new_axes(size: tuple[float, float] = HALF_PAGE, *, right: float = _RIGHT) -> Axes:
+    """The one plot of a new figure."""
+    return new_panels(size, [1.0], right=right)[0]
+
+
+def new_panels(
+    size: tuple[float, float], shares: Sequence[float], *, right: float = _RIGHT, top: float = _TOP
+) -> list[Axes]:
+    """The plots of a new figure, one above another on one x axis, with these shares of its height."""
+    width, height = size
+    panel = (height - top - _BOTTOM - _BETWEEN_PANELS * (len(shares) - 1)) / len(shares)
+    margins = {"left": _LEFT / width, "right": 1 - right / width, "bottom": _BOTTOM / height, "top": 1 - top / height}
+    grid = Figure(figsize=size).subplots(
+        len(shares),
+        sharex=True,
+        squeeze=False,
+        height_ratios=shares,
+        gridspec_kw=margins | {"hspace": _BETWEEN_PANELS / panel},
+    )
+    return list(grid[:, 0])
+
+
+def figure_of(axes: Axes) -> Figure:
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    return figure
 
 
 def series_style(index: int) -> dict[str, Any]:
@@ -26,20 +59,37 @@ def legend_of(entries: Iterable[tuple[str, Artist]]) -> dict[str, Any]:
     return {"handles": [handle for _, handle in pairs], "labels": [drawable(label) for label, _ in pairs]}
 
 
+def legend_width(labels: Iterable[str]) -> float:
+    """Of one column of a legend."""
+    return _CHARACTER * (max((len(drawable(label)) for label in labels), default=0) + _LEGEND_HANDLE)
+
+
 def add_legend(figure: Figure, entries: Sequence[tuple[str, Artist]]) -> None:
-    """Under the axes, where it can hide no data, in as many columns as fit."""
-    legend = legend_of(entries)
-    widest = max(map(len, legend["labels"])) + 7
-    columns = max(int(_CHARACTERS_PER_INCH * figure.get_figwidth() / widest), 1)
+    """Under the axes, where it can hide no data, in as many columns as fit. The figure grows to hold it."""
+    if not entries:
+        return
+    width, height = figure.get_size_inches()
+    labels = [label for label, _ in entries]
+    fits_one_row = sum(legend_width([label]) for label in labels) <= width
+    columns = len(labels) if fits_one_row else max(int(width / legend_width(labels)), 1)
     rows = -(-len(entries) // columns)
-    figure.set_figheight(figure.get_figheight() + _LEGEND_ROW * rows)
-    figure.legend(**legend, loc="outside lower center", ncols=-(-len(entries) // rows), columnspacing=1.2)
+    added = _LEGEND_ROW * rows + 0.06
+    figure.set_figheight(height + added)
+    for axes in figure.axes:
+        left, bottom, across, up = axes.get_position(original=True).bounds
+        axes.set_position((left, (bottom * height + added) / (height + added), across, up * height / (height + added)))
+    columns = -(-len(entries) // rows)
+    figure.legend(**legend_of(entries), loc="lower center", ncols=columns, columnspacing=1.2, borderaxespad=0.2)
+
+
+def mark_synthetic(figure: Figure) -> None:
+    figure.text(0.99, 1 - 0.04 / figure.get_figheight(), "Synthetic data", ha="right", va="top", size=8, color=GREY)
 
 
 def drawable(text: str) -> str:
     """Without the characters that SVG forbids, and short enough to leave room for the data."""
     text = re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
-    return text if len(text) <= 40 else f"{text[:39]}…"
+    return text if len(text) <= 48 else f"{text[:47]}…"
 
 
 @dataclass
@@ -55,7 +105,7 @@ class Gallery:
             if figure is None:
                 continue
             if self.synthetic:
-                figure.suptitle("Synthetic data", x=0.99, ha="right", fontsize=8, color=GREY)
+                mark_synthetic(figure)
             self.svg[name] = self.files[f"figures/{name}.svg"] = render(figure, "svg")
-            figure.set_layout_engine("none")  # the layout is done, and is most of the cost
+            figure.set_layout_engine("none")  # if it had one, its work is done
             self.files[f"figures/{name}.pdf"] = render(figure, "pdf")

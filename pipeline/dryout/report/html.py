@@ -7,6 +7,8 @@ from typing import Any
 import jinja2
 
 from dryout import __version__
+from dryout.report.listing import seeks_chf, verdict_words
+from dryout.report.numbers import significant
 
 
 def page(template: str, /, **values: Any) -> bytes:
@@ -27,4 +29,5 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters["embedded"] = _embedded
+    environment.globals |= {"seeks_chf": seeks_chf, "significant": significant, "verdict_words": verdict_words}
     return environment

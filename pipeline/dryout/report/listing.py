@@ -15,6 +15,15 @@ STATUS_WORDS = {"reached": "CHF reached", "not_reached": "CHF not reached", "inc
 _NO_CHF_TEST = {"adiabatic": "Adiabatic test", "dry": "Dry test"}
 
 
+def verdict_words(test: Mapping[str, Any]) -> str:
+    """Of a row of `tests.csv`. A test that is no CHF test goes by its kind."""
+    return _NO_CHF_TEST.get(test["kind"]) or STATUS_WORDS[test["status"]]
+
+
+def seeks_chf(test: Mapping[str, Any]) -> bool:
+    return test["kind"] not in _NO_CHF_TEST
+
+
 @dataclass(frozen=True)
 class Listing:
     campaign: CampaignEntry
@@ -41,15 +50,7 @@ class Listing:
 
     @staticmethod
     def status(run: RunEntry) -> str:
-        return Listing.verdict(run.chf) if run.state == "current" and run.chf else run.state.capitalize()
-
-    @staticmethod
-    def verdict(test: Mapping[str, Any]) -> str:
-        return _NO_CHF_TEST.get(test["kind"]) or STATUS_WORDS[test["status"]]
-
-    @staticmethod
-    def seeks_chf(test: Mapping[str, Any]) -> bool:
-        return test["kind"] not in _NO_CHF_TEST
+        return verdict_words(run.chf) if run.state == "current" and run.chf else run.state.capitalize()
 
     @staticmethod
     def warnings(test: Mapping[str, Any]) -> list[Flag]:

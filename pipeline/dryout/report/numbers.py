@@ -16,6 +16,8 @@ from dryout.units import conversion, parse_unit
 from dryout_schemas.glossary import unit_of
 
 MISSING, MINUS = "–", "−"
+# For the quantities whose unit a rig file does not set.
+_CUSTOMARY = {"W/(m^2*K)": "kW/(m^2*K)", "J/kg": "kJ/kg"}
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -57,12 +59,15 @@ class Display:
 
     units: DisplayUnits
 
+    def _shown_for(self, si_unit: str) -> str:
+        return _CUSTOMARY.get(si_unit) or self.units.shown_for(si_unit)
+
     def values(self, column: str, values: ArrayLike, *, difference: bool = False) -> Floats:
         si = unit_of(column)
-        return conversion(si, self.units.shown_for(si), difference=difference)(values)
+        return conversion(si, self._shown_for(si), difference=difference)(values)
 
     def unit(self, column: str, *, difference: bool = False) -> str:
-        symbol = unit_symbol(self.units.shown_for(unit_of(column)))
+        symbol = unit_symbol(self._shown_for(unit_of(column)))
         return "K" if difference and symbol == "°C" else symbol
 
     def label(self, title: str, column: str, *, difference: bool = False) -> str:

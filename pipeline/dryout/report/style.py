@@ -31,7 +31,6 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
     "axes.titlesize": 10,
-    "figure.constrained_layout.use": True,
     "font.size": 9,
     "grid.color": "#e6e6e6",
     "legend.frameon": False,

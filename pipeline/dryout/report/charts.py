@@ -1,0 +1,119 @@
+"""One quantity against another, with error bars: the drawing behind most figures of steps and points."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from dryout.arrays import Floats
+from dryout.report.figures import add_legend, figure_of, new_axes, series_style
+from dryout.report.numbers import Display
+from dryout.report.style import GREY
+
+
+@dataclass(frozen=True)
+class Axis:
+    """What an axis shows. Its error bars come from the column `U_<column>`, where a table has it."""
+
+    column: str
+    title: str
+    like: str = ""
+    """The glossary's column whose unit it takes, if it is not one itself."""
+    difference: bool = False
+    least_span: float = 0.0
+    """In SI. The axis spans at least this, so that what is level looks level."""
+    from_zero: bool = False
+
+    def label(self, display: Display) -> str:
+        return display.label(self.title, self.like or self.column, difference=self.difference)
+
+    def shown(self, values: Any, display: Display) -> Floats:
+        return display.values(self.like or self.column, values, difference=self.difference)
+
+    def sizes(self, differences: Any, display: Display) -> Floats:
+        return display.values(self.like or self.column, differences, difference=True)
+
+
+BASE_FLUX = Axis("q_eff", "Heat flux on the base, q″eff", from_zero=True)
+WALL_FLUX = Axis("q_p", "Heat flux on the channel wall, q″p", from_zero=True)
+POWER = Axis("power", "Heater power", from_zero=True)
+MASS_FLUX = Axis("G", "Mass flux, G")
+INLET = Axis("T_in", "Inlet temperature", least_span=5.0)
+INLET_QUALITY = Axis("x_in", "Inlet quality")
+OUTLET_PRESSURE = Axis("P_out", "Outlet pressure")
+PRESSURE_DROP = Axis("dP", "Pressure drop", from_zero=True)
+WALL = Axis("T_w", "Wall temperature", like="T_in", least_span=5.0)
+ABOVE_INLET = Axis("above_inlet", "Wall less inlet temperature", like="T_in", difference=True, from_zero=True)
+LOCAL_QUALITY = Axis("x_local", "Local quality")
+COEFFICIENT = Axis("h", "Heat transfer coefficient", like="h_", from_zero=True)
+
+
+@dataclass
+class Chart:
+    x: Axis
+    y: Axis
+    display: Display
+    axes: Axes = field(default_factory=new_axes)
+    legend: list[tuple[str, Artist]] = field(default_factory=list)
+
+    def place(self, rows: pd.DataFrame) -> tuple[Floats, Floats]:
+        return self.x.shown(rows[self.x.column], self.display), self.y.shown(rows[self.y.column], self.display)
+
+    def add_all(self, series: Mapping[str, pd.DataFrame]) -> None:
+        for index, (label, rows) in enumerate(series.items()):
+            self.add(label, rows, series_style(index))
+
+    def add(self, label: str, rows: pd.DataFrame, style: Mapping[str, Any]) -> None:
+        """A line joins neighbouring rows of the same `curve`. Without that column, the points stand alone."""
+        rows = rows.dropna(subset=[self.x.column, self.y.column])
+        if rows.empty:
+            return
+        self._error_bars(rows, style["color"])
+        breaks = np.flatnonzero(np.diff(rows["curve"])) + 1 if "curve" in rows else []
+        x, y = (np.insert(values, breaks, np.nan) if len(breaks) else values for values in self.place(rows))
+        look = {"ls": "-" if "curve" in rows else "", "lw": 0.8, "ms": 3.5, **style}
+        line = self.axes.plot(x, y, **look)[0]
+        self.legend += [(label, line)] if label else []
+
+    def explain(self, label: str, **look: Any) -> None:
+        """An entry of the legend for a look that several series share."""
+        self.legend.append((label, Line2D([], [], **{"color": GREY, "ms": 3.5, **look})))
+
+    def finish(self) -> Figure | None:
+        """None if there was nothing to draw."""
+        if not np.isfinite(self.axes.dataLim.bounds).all():
+            return None
+        self.axes.set(xlabel=self.x.label(self.display), ylabel=self.y.label(self.display))
+        if self.axes.get_xscale() == "linear":
+            self.axes.set_xlim(self._limits(self.x, *self.axes.dataLim.intervalx))
+            self.axes.locator_params("x", nbins=7, steps=[1, 2, 5, 10])
+        if self.axes.get_yscale() == "linear":
+            self.axes.set_ylim(self._limits(self.y, *self.axes.dataLim.intervaly))
+        add_legend(figure_of(self.axes), self.legend)
+        return figure_of(self.axes)
+
+    def _limits(self, axis: Axis, low: float, high: float) -> tuple[float, float]:
+        if axis.from_zero and low >= 0 and high > 0:
+            return 0.0, 1.05 * high
+        span = max(1.1 * (high - low), float(axis.sizes(axis.least_span, self.display))) or 0.1 * abs(high) or 1.0
+        return (low + high - span) / 2, (low + high + span) / 2
+
+    def _error_bars(self, rows: pd.DataFrame, colour: Any) -> None:
+        """All as one broken line, which draws several times faster than `errorbar`."""
+        x, y = self.place(rows)
+        dx, dy = (
+            axis.sizes(rows.get(f"U_{axis.column}", np.full(len(rows), np.nan)), self.display)
+            for axis in (self.x, self.y)
+        )
+        lift = np.full(len(rows), np.nan)
+        across, up = (
+            np.column_stack([x - dx, x + dx, lift, x, x, lift]),
+            np.column_stack([y, y, lift, y - dy, y + dy, lift]),
+        )
+        self.axes.plot(across.ravel(), up.ravel(), color=colour, lw=0.6, alpha=0.55)
