@@ -41,6 +41,12 @@ class Context:
         """The step from which this one directly goes on."""
         return self.timeline.step(step.number - 1) if step.number > 1 and not step.after_pause else None
 
+    def handover(self, step: Step) -> float:
+        """When the next setting may have begun. The start of a small turn of the knob is lost in the noise."""
+        if step.on_ramp or step.number in self.relieved:
+            return step.end
+        return step.end - min(self.timeline.knob_time + self.sampling / 2, step.duration / 10)
+
 
 def describe_run(samples: Samples, timeline: Timeline, settings: ChfSettings, fluid: Fluid) -> Context:
     steps, sampling = timeline.steps, interval(timeline.power.time) or 1.0

@@ -167,20 +167,16 @@ def _is_worth_telling(departure: Departure, decisive: Departure | None) -> bool:
 
 
 def _with_rise(timeline: Timeline, departure: Departure) -> Timeline:
-    """With a ramp cut at the onset, and only the last values of the steps in which the wall did not settle."""
+    """With a ramp cut at the onset. The steps of the rise are no steady boiling, and keep only their last values."""
     rise = departure.rise
     timeline = cut_ramp_at(timeline, rise.onset)
+
+    def unsteady(step: Step) -> Step:
+        last_values = step.t_end - step.duration / 5 if step.steady and not step.on_ramp else step.t_start
+        return replace(step, steady=False, t_start=max(step.t_start, last_values))
+
     first, last = timeline.step_at(rise.onset).number, timeline.step_at(rise.peak_time).number
-    return timeline.with_steps(
-        replace(
-            step,
-            steady=False,
-            t_start=max(step.t_start, step.t_end - step.duration / 5)
-            if step.steady and not step.on_ramp
-            else step.t_start,
-        )
-        for step in timeline.steps[first - 1 : last]
-    )
+    return timeline.with_steps(map(unsteady, timeline.steps[first - 1 : last]))
 
 
 def _verdict(test: _Test, steps: Sequence[Step], excluded: set[int], context: Context) -> Verdict:

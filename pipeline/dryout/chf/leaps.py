@@ -87,7 +87,13 @@ def _remove_jumps(wall: _Wall, value: Floats) -> Iterator[Departure]:
         is_within_step = step.begin < time[max(index - 2, 0)] and time[min(index + 3, len(time) - 1)] < step.end
         is_lone = size > _ALONE * np.ptp(around) or size > 0.6 * np.ptp(around) > 0.9 * np.ptp(around[3:5])
         follows_gap = time[index] - time[index - 1] > context.lag / _QUICK_WALL
-        if not (is_within_step and is_lone) or follows_gap or wall.is_echoed(index - 1, index + 1, size):
+        # A reading that only comes back to where it was has ended a dropout.
+        is_new_high = value[index] - size / 2 > value[np.searchsorted(time, step.begin) : index].max(initial=-np.inf)
+        if (
+            not (is_within_step and is_lone and is_new_high)
+            or follows_gap
+            or wall.is_echoed(index - 1, index + 1, size)
+        ):
             continue
         if step.number not in context.relieved or _outlasts_the_heat(wall, index, size, step):
             value[index:] -= size

@@ -41,22 +41,23 @@ def measure_rise(track: Track, earlier: Sequence[Track], context: Context) -> Ri
     start = len(time) - len(track.time)
     crest = start + int(np.argmax(track.excess))
     # An excess that stood before the rise is no part of it.
-    standing = float(np.clip(np.quantile(excess[: crest + 1], 0.3), 0, _FOOT / 2))
+    standing = float(np.clip(np.quantile(excess[: crest + 1], 0.3), 0, min(_FOOT / 2, track.peak / 4)))
     foot = standing + min((track.peak - standing) / 2, _FOOT)
     top = start + int(np.argmax(track.excess >= min(foot, track.peak)))
 
     def last_under(level: float) -> int:
         return int(np.flatnonzero(excess[: top + 1] <= level).max(initial=0))
 
-    left, first = last_under(standing), 0
-    if track.step.on_ramp:
-        reach = max(6 * (time[top] - time[left]), 8 * interval(time), 1.5 * track.step.duration)
-        first = int(np.searchsorted(time, time[top] - reach))
+    left = last_under(standing)
+    reach = max(6 * (time[top] - time[left]), 8 * interval(time), 1.5 * track.step.duration * track.step.on_ramp)
+    first = int(np.searchsorted(time, time[top] - reach))
     onset = float(time[left])
     if top - first >= 5:
         elapsed = time[first : top + 1] - time[first]
         course = elapsed if track.step.on_ramp else np.exp(-elapsed / context.lag)
-        onset = min(onset, float(time[first]) + _knee(elapsed, reading[first : top + 1], course))
+        # The rise began before it crossed the ceiling, but not by much more than it then took to get clear of it.
+        earliest = 0.0 if track.step.on_ramp else max(time[left] - time[first] - reach / 4, 0.0)
+        onset = min(onset, float(time[first]) + _knee(elapsed, reading[first : top + 1], course, earliest))
     before = float(np.interp(onset, time, reading))
     two_thirds = float(np.interp(time[-1] - (time[-1] - onset) / 3, time, reading))
     size = float(reading[crest] - before)
@@ -71,12 +72,12 @@ def measure_rise(track: Track, earlier: Sequence[Track], context: Context) -> Ri
     )
 
 
-def _knee(time: Floats, value: Floats, course: Floats) -> float:
+def _knee(time: Floats, value: Floats, course: Floats, earliest: float) -> float:
     """Where a power law, added to the wall's ordinary course, best starts."""
     basis, _ = np.linalg.qr(np.column_stack([np.ones(len(time)), course]))
     residual = value - basis @ (basis.T @ value)
-    best = (0.0, 0.0)
-    low, high = 0.0, float(time[-2])
+    best = (0.0, earliest)
+    low, high = earliest, float(time[-2])
     for _ in range(2):  # a coarse search, then a fine one around its answer
         knees = np.linspace(low, high, _MOST_TRIALS)
         for exponent in (1.0, 1.5, 2.0):
@@ -85,5 +86,5 @@ def _knee(time: Floats, value: Floats, course: Floats) -> float:
             gain = residual @ shapes / np.maximum(np.linalg.norm(shapes, axis=0), 1e-9)
             best = max(best, (float(gain.max()), float(knees[np.argmax(gain)])))
         spacing = 2 * (high - low) / _MOST_TRIALS
-        low, high = max(best[1] - spacing, 0.0), min(best[1] + spacing, float(time[-2]))
+        low, high = max(best[1] - spacing, earliest), min(best[1] + spacing, float(time[-2]))
     return best[1]

@@ -27,6 +27,7 @@ WET, PLAIN = 0.5, 3.0  # times chf.rise
 # Settling for two time constants leaves 0.15 of a rise to its last third, and a straight line 0.33.
 _STILL_RISING = 0.2
 _SAME_EXCESS = 1.0  # K; an excess that grows less from step to step is an offset, since a dry patch spreads
+_LARGEST_OFFSET = 1.5  # times chf.rise; a change of flow pattern shifts a wet wall no further
 _LARGEST_GRADUAL = 35.0  # K in one step; a wall that settles higher has gone over to film boiling
 
 
@@ -53,7 +54,7 @@ def judge_departure(
     `neighbours` are the other walls in the last step. None if the wall never got further than `chf.rise`.
     """
     least = context.settings.rise
-    start = _end_of_offset(tracks, PLAIN * least)
+    start = _end_of_offset(tracks, _LARGEST_OFFSET * least)
     offset = tracks[start - 1].peak if start else 0.0
     earlier, tracks = [*wet_before, *tracks[:start]], tracks[start:]
     if max(track.peak for track in tracks) <= least:
@@ -88,10 +89,10 @@ _ENDINGS: dict[Mode, str] = {
 }
 
 
-def _end_of_offset(tracks: Sequence[Track], plain: float) -> int:
+def _end_of_offset(tracks: Sequence[Track], largest: float) -> int:
     """How many of the first steps only carry on an old, small shift of the wall."""
     peaks = [track.peak for track in tracks]
-    small = next((index for index, peak in enumerate(peaks) if peak > plain), len(peaks) - 1)
+    small = next((index for index, peak in enumerate(peaks) if peak > largest), len(peaks) - 1)
     level = [index for index in range(1, small) if peaks[index] < peaks[index - 1] + _SAME_EXCESS]
     return level[-1] + 1 if level else 0
 
@@ -126,5 +127,5 @@ def _mode(tracks: Sequence[Track], rises: Sequence[Rise], context: Context) -> M
     if tracks[0].step.on_ramp:
         return "gradual" if tracks[0].peak < PLAIN * least and len(tracks) > 3 else "runaway"
     first = next(index for index, track in enumerate(tracks) if track.peak > least)
-    settles = rises[first].late_share <= _STILL_RISING and tracks[first].peak < _LARGEST_GRADUAL
-    return "gradual" if settles else "runaway"
+    settles = rises[first].late_share <= _STILL_RISING
+    return "gradual" if settles and tracks[first].peak < _LARGEST_GRADUAL else "runaway"

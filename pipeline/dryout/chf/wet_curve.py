@@ -100,7 +100,16 @@ class WetCurve:
             for series in (context.felt_power, context.inlet, context.saturation)
         )
         if power > 0:
-            state = _WetState(window.mean(), power, step.level("flow"), inlet, saturation, track.swing)
+            # A thermocouple that drops out for a while reads low, and its return must not pass for a rise.
+            temperature = max(window.mean(), float(np.median(track.reading[len(track.reading) // 2 :])))
+            state = _WetState(
+                window.mean() if step.on_ramp else temperature,
+                power,
+                step.level("flow"),
+                inlet,
+                saturation,
+                track.swing,
+            )
             self.states.append(replace(state, slope=self._slope(state), answers=self._answers(state, step)))
 
     def _slope(self, state: _WetState) -> float:
@@ -169,7 +178,10 @@ class WetCurve:
         pace = (highest[trials] - np.interp(since[trials] / 2, since, highest)) / (since[trials] / 2)
         ahead = since[:, None] - since[trials]
         loop = np.fmax(np.interp(time, *context.inlet), 0) + np.fmax(self._meant_saturation(step, time), 0)
-        warming = np.maximum(loop[:, None] - loop[trials], 0)
+        power = np.maximum.accumulate(np.interp(time, *context.timeline.power))
+        lead = np.maximum(highest[trials] - np.fmin(np.interp(time[trials], *context.inlet), reading.min()), 0)
+        creep = lead * (power[:, None] / np.maximum(power[trials], 1e-12) - 1)
+        warming = np.maximum(loop[:, None] - loop[trials], 0) + creep
         return np.asarray(np.where(ahead > 0, highest[trials] + pace * ahead + warming, np.inf).min(axis=1))
 
     def _dip(self, step: Step, time: Floats, reading: Floats, wet: Floats, crest: int) -> float:
@@ -189,12 +201,12 @@ class WetCurve:
         if context.samples.row_per_step:
             row = self.wall.between(step.begin, step.end)
             return Series(row.time, row.value)
-        before, end = context.before(step), step.end
+        before, end = context.before(step), context.handover(step)
         if step.number in context.relieved:
             later = context.timeline.steps[step.number : step.number + 1]
             reach = max(_PEAK_DELAY * context.lag, 2 * context.sampling) + 3 * slack
             end = min([end + max(reach, context.hold_time / 4), *(s.begin + reach for s in later)])
-        raw = self.wall.between(np.nextafter(before.end, np.inf) if before else step.begin, end)
+        raw = self.wall.between(np.nextafter(context.handover(before), np.inf) if before else step.begin, end)
         if not raw:
             return Series(raw.time, raw.value)
         crest, last = int(np.argmax(raw.value)), max(int(np.searchsorted(raw.time, step.end, "right")) - 1, 0)

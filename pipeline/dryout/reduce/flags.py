@@ -2,7 +2,7 @@
 
 from dryout.flags import Flag
 
-UNSTEADY = Flag("unsteady", "note", "The step did not settle. Its values are its last ones.")
+UNSTEADY = Flag("unsteady", "note", "The step did not settle, or a wall was dry. Its values are its last ones.")
 ACCURACY_NOT_STATED = Flag("accuracy_not_stated", "warning", "A sensor has no stated accuracy, so `U` is too small.")
 DEPTH_NOT_STATED = Flag("depth_not_stated", "warning", "A buried thermocouple has no `depth`; `T_w` is its reading.")
 POSITION_NOT_STATED = Flag("position_not_stated", "note", "A thermocouple has no `z`, so it has no local values.")

@@ -150,7 +150,11 @@ def reduce_steps(
         if o.step is not None
     )
     if unsettled := tuple(step.number for step in steps if not step.steady and not step.on_ramp):
-        findings.append(Finding(flags.UNSTEADY, f"In {step_list(unsettled)}, the rig did not settle.", steps=unsettled))
+        findings.append(
+            Finding(
+                flags.UNSTEADY, f"In {step_list(unsettled)}, the rig was not in a steady, wet state.", steps=unsettled
+            )
+        )
     return Reduction(frame, tuple(findings), result, tuple(onsets), loss_points(result, liquid))
 
 

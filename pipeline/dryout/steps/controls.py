@@ -23,7 +23,7 @@ _ENTRIES = (1500, 100)  # at the coarser scale, an oscillation is only noise
 _FEWEST_READINGS = 5
 _SHORTEST_HOLD = 2.0  # time constants; the walls answer no briefer setting
 _BRIEF_SHARE = 0.35  # of the time for which the operator usually holds a step
-_SERIES = 3  # so many levels in a row are a sweep, however briefly each is held
+_FEWEST_FOR_A_RESPONSE = 3  # steps of power
 _LEVEL = 0.3  # the trend of a level that holds, over the change to the next. A steady drift gives 0.6
 _CLEAR_SIGMAS = 2.5  # a setting stands this far out of the control's own swings
 _LARGEST_TRIM = 5.0  # smallest settings
@@ -36,6 +36,8 @@ class Knob:
 
     trace: Trace
     is_temperature: bool = False
+    lone_clarity: float = 2.0
+    """A change that is no part of a sweep must be this many times the least setting."""
 
     def least(self, level: float) -> float:
         """The smallest change from `level` that is a setting."""
@@ -58,6 +60,15 @@ def knobs_of(samples: Samples) -> dict[Control, Knob]:
     return {"flow": Knob(trace("flow")), "inlet": inlet, "pressure": Knob(trace("P_out"))}
 
 
+def in_the_operators_hand(knobs: dict[Control, Knob], holds: Sequence[Piece]) -> list[Knob]:
+    """In natural circulation the flow answers the power. The rest of such a loop moves with it, unless it is swept."""
+    flows = np.array([knobs["flow"].level(hold.end - hold.duration / 10, hold.end) for hold in holds])
+    follows = np.diff(flows) * np.sign(np.diff([hold.level for hold in holds])) > _LEAST_SHARE / 2 * flows[1:]
+    if len(follows) < _FEWEST_FOR_A_RESPONSE or follows.mean() < 0.5 or follows.sum() < _FEWEST_FOR_A_RESPONSE:
+        return list(knobs.values())
+    return [replace(knobs[control], lone_clarity=np.inf) for control in knobs if control != "flow"]
+
+
 def split_at_settings(hold: Piece, knobs: Sequence[Knob], lag: float, usual_hold: float) -> list[Piece]:
     """The parts of a hold of power in which the other controls were left alone too."""
     moves = sorted(move for knob in knobs for move in _settings(knob, hold, lag, usual_hold))
@@ -77,20 +88,36 @@ def _settings(knob: Knob, hold: Piece, lag: float, usual_hold: float) -> list[tu
         return []
     if np.ptp(thinned(trace, 20).value) < knob.least(top) / 2:
         return []
-    share = knob.least(top) / top
+    share = 0.75 * knob.least(top) / top
     for most in _ENTRIES[: 1 + (len(trace) > 2 * _ENTRIES[1])]:
         series = thinned(trace, most)
-        pieces = find_pieces(series, share * 0.75, share * 0.75, top)
+        pieces = find_pieces(series, share, share, top)
         shortest = max(_SHORTEST_HOLD * lag, _FEWEST_READINGS * interval(series.time))
         levels = _held_levels(pieces, series, knob, max(shortest, _BRIEF_SHARE * typical_duration(pieces)))
         levels = _without_trims(levels, knob, knob.level(hold.begin - usual_hold / 3, hold.begin), usual_hold)
-        if len(levels) < _SERIES:
-            levels = [level for level in levels if level.duration > _BRIEF_SHARE * usual_hold]
-        pairs = [(old, new) for old, new in pairwise(levels) if _is_setting(old, new, series, knob)]
-        if pairs:
-            pairs += _last_turn(*pairs[-1], pieces, knob)
-            return [_departure(old, new, series) for old, new in pairs]
+        clarity = {(old, new): _clarity(old, new, series, knob) for old, new in pairwise(levels)}
+        settings = _meant(clarity, knob, full_hold=_BRIEF_SHARE * (usual_hold or hold.duration / 2))
+        if settings:
+            settings += _last_turn(*settings[-1], series, knob)
+            return [_departure(old, new, series) for old, new in settings]
     return []
+
+
+def _meant(clarity: dict[tuple[Piece, Piece], float], knob: Knob, full_hold: float) -> list[tuple[Piece, Piece]]:
+    """The moves that are part of a sweep, and those that are very clear and held as long as a step."""
+    meant = {
+        (old, new)
+        for (old, new), times in clarity.items()
+        if times > knob.lone_clarity and min(old.duration, new.duration) > full_hold
+    }
+    for (first, second), (_, third) in pairwise(clarity):
+        there, onward = second.level - first.level, third.level - second.level
+        # An oscillation or a surge returns to where it was, and a sweep goes somewhere new.
+        least = 1.0 if there * onward > 0 else knob.lone_clarity if abs(there + onward) > abs(there) / 3 else np.inf
+        is_held = second.duration > _BRIEF_SHARE * min(first.duration, third.duration)
+        if is_held and min(clarity[first, second], clarity[second, third]) > least:
+            meant |= {(first, second), (second, third)}
+    return [move for move in clarity if move in meant]
 
 
 def _late(piece: Piece, series: Series) -> Series:
@@ -121,20 +148,27 @@ def _without_trims(levels: list[Piece], knob: Knob, before: float, usual_hold: f
     return levels
 
 
-def _is_setting(old: Piece, new: Piece, series: Series, knob: Knob) -> bool:
+def _swings(piece: Piece, series: Series) -> float:
+    return float(np.std(trend(*_late(piece, series)).residual))
+
+
+def _clarity(old: Piece, new: Piece, series: Series, knob: Knob) -> float:
+    """How many times the least setting a change is, or zero if the control did not move quickly and then hold."""
     change = abs(new.level - old.level)
-    swings = max(float(np.std(trend(*_late(piece, series)).residual)) for piece in (old, new))
     holds = max(abs(old.change), abs(new.change)) < _LEVEL * change
-    is_quick = new.begin - old.end < new.duration
-    return holds and is_quick and change > max(knob.least(min(old.level, new.level)), _CLEAR_SIGMAS * swings)
+    # A bath or a preheater may take as long to arrive as it is then held. A valve takes seconds.
+    is_quick = new.begin - old.end < new.duration * (1 if knob.is_temperature else _BRIEF_SHARE)
+    swings = max(_swings(old, series), _swings(new, series))
+    least = max(knob.least(min(old.level, new.level)), _CLEAR_SIGMAS * swings)
+    return change / least if holds and is_quick and least else 0.0
 
 
-def _last_turn(old: Piece, new: Piece, pieces: list[Piece], knob: Knob) -> list[tuple[Piece, Piece]]:
+def _last_turn(old: Piece, new: Piece, series: Series, knob: Knob) -> list[tuple[Piece, Piece]]:
     """One more setting in the same direction may bring CHF, and so be over before it could be seen to hold."""
-    onward = np.sign(new.level - old.level)
-    after = [piece for piece in pieces if piece.begin > new.end]
-    further = [piece for piece in after if onward * (piece.level - new.level) > 0.6 * knob.least(new.level)]
-    return [(new, further[0])] if further and further[-1] is after[-1] else []
+    end, last = float(series.time[-1]), float(np.median(series.value[-3:]))
+    further = np.sign(new.level - old.level) * (last - new.level)
+    is_turned = further > max(knob.least(new.level) / 2, _CLEAR_SIGMAS * _swings(new, series))
+    return [(replace(new, end=min(new.end, float(series.time[-2]))), Piece(end, end, last))] if is_turned else []
 
 
 def _departure(old: Piece, new: Piece, series: Series) -> tuple[float, float]:
@@ -147,7 +181,7 @@ def _departure(old: Piece, new: Piece, series: Series) -> tuple[float, float]:
 def responses(steps: Sequence[Step]) -> dict[Control, float]:
     """How far each control usually moves for a watt of change in the power. It is zero unless it is a response."""
     pairs = [(old, new) for old, new in pairwise(steps) if old.power != new.power and not new.after_pause]
-    if len(pairs) < _SERIES:
+    if len(pairs) < _FEWEST_FOR_A_RESPONSE:
         return {}
     return {
         control: float(

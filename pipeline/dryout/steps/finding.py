@@ -8,7 +8,7 @@ import numpy as np
 from dryout.errors import DataError
 from dryout.ingest import Samples, Trace
 from dryout.rig import Rig
-from dryout.steps.controls import Knob, knobs_of, split_at_settings, with_changes
+from dryout.steps.controls import Knob, in_the_operators_hand, knobs_of, split_at_settings, with_changes
 from dryout.steps.grouping import first_steps, in_tests
 from dryout.steps.levels import Piece
 from dryout.steps.power import Heating, find_heating
@@ -74,7 +74,9 @@ def _from_log(samples: Samples, rig: Rig, knobs: dict[Control, Knob]) -> Timelin
     for part in _left_alone(heating, knobs, lag or 0.0):
         steps.append(Step(0, part.begin, part.end, *settled_tail(part, signals, rig.steady), part.level))
     steps.sort(key=lambda step: step.begin)
-    return Timeline(tuple(_with_pauses(steps, heating, lag or 0.0)), heating.power, lag, heating.ramps)
+    return Timeline(
+        tuple(_with_pauses(steps, heating, lag or 0.0)), heating.power, lag, heating.ramps, heating.knob_time
+    )
 
 
 def _surely_held(hold: Piece, samples: Samples, heating: Heating) -> Piece:
@@ -87,7 +89,8 @@ def _surely_held(hold: Piece, samples: Samples, heating: Heating) -> Piece:
 def _left_alone(heating: Heating, knobs: dict[Control, Knob], lag: float) -> list[Piece]:
     durations = [hold.duration for hold in heating.holds]
     usual_hold = float(np.median(durations)) if len(durations) >= _FEWEST_FOR_A_HABIT else 0.0
-    parts = [part for hold in heating.holds for part in split_at_settings(hold, list(knobs.values()), lag, usual_hold)]
+    settable = in_the_operators_hand(knobs, heating.holds)
+    parts = [part for hold in heating.holds for part in split_at_settings(hold, settable, lag, usual_hold)]
     for pause in heating.pauses:
         flows = split_at_settings(pause, [knobs["flow"]], 0.0, usual_hold)
         flows = [part for part in flows if _flows(knobs["flow"].trace, part.begin + part.duration / 2, part.end)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -16,6 +17,7 @@ _NEGLIGIBLE = 0.6
 # Below this share of the highest level, a meter's zero drift matters more than its relative wander.
 _LOW_LEVEL = 0.2
 _MAD_TO_SIGMA = 1.4826
+_JUMP = 0.5  # see `sharpness`
 _FEWEST_FOR_A_HABIT = 5
 _LONGEST_SOAK = 100  # usual holds
 
@@ -30,6 +32,8 @@ class Piece:
     count: int = 1
     change: float = 0.0
     """The trend within the piece."""
+    glides_in: bool = False
+    """The control passed from the piece before without a jump, as a drift or a controller moves it."""
 
     @property
     def duration(self) -> float:
@@ -43,10 +47,21 @@ def find_pieces(
     time, value = series
     judge = _Judge(value, least_rise, least_fall, top, *_noise_model(value, top))
     edges = sorted({*_edges(judge), *np.searchsorted(time, seams).tolist()})
-    return [
-        Piece(float(time[a]), float(time[b - 1]), float(value[a:b].mean()), b - a, trend(time[a:b], value[a:b]).change)
-        for a, b in pairwise(edges)
-    ]
+    glides = [False, *(judge.sharpness(edges) < _JUMP).tolist()]
+    pieces = []
+    for (first, stop), glides_in in zip(pairwise(edges), glides, strict=True):
+        times, values = time[first:stop], value[first:stop]
+        change = trend(times, values).change
+        pieces.append(Piece(float(times[0]), float(times[-1]), float(values.mean()), stop - first, change, glides_in))
+    return pieces
+
+
+def spanning(pieces: Sequence[Piece]) -> Piece:
+    """Pieces in a row as one, at the level that they have come to."""
+    begin, end = pieces[0].begin, pieces[-1].end
+    late = [piece for piece in pieces if piece.end >= end - (end - begin) / 6]
+    level = np.average([piece.level for piece in late], weights=[piece.count for piece in late])
+    return Piece(begin, end, float(level), sum(piece.count for piece in pieces))
 
 
 def typical_duration(pieces: Sequence[Piece]) -> float:
@@ -75,6 +90,10 @@ class _Judge:
     noise_floor: float
     noise_share: float
 
+    @cached_property
+    def sums(self) -> Floats:
+        return np.concatenate([[0.0], np.cumsum(self.value)])
+
     def noise(self, level: Floats) -> Floats:
         return np.maximum(self.noise_floor + self.noise_share * np.abs(level), 1e-9 * self.top)
 
@@ -90,21 +109,35 @@ class _Judge:
         left, right = sums / before, (values.sum() - sums) / after
         return right - left, np.minimum(left, right), np.abs(right - left) / np.sqrt(1 / before + 1 / after)
 
+    def _near(self, edges: list[int], enough: Floats) -> Floats:
+        """The change close to each inner edge: over a sixth of each piece, or over `enough` readings."""
+        cuts, counts = np.array(edges[1:-1], dtype=int), np.diff(edges)
+        left, right = (
+            np.minimum(n, np.maximum(n // 6, np.ceil(enough))).astype(int) for n in (counts[:-1], counts[1:])
+        )
+        sums = self.sums
+        return np.asarray((sums[cuts + right] - sums[cuts]) / right - (sums[cuts] - sums[cuts - left]) / left)
+
+    def _changes(self, edges: list[int]) -> tuple[Floats, Floats]:
+        """The change of level at each inner edge, and the lower of the two levels."""
+        levels = np.diff(self.sums[edges]) / np.diff(edges)
+        return np.diff(levels), np.minimum(levels[:-1], levels[1:])
+
     def distinctness(self, edges: list[int]) -> Floats:
         """For each inner edge, above 1 if it is a real change."""
-        cuts, sums = np.array(edges), np.concatenate([[0.0], np.cumsum(self.value)])
-        counts = np.diff(cuts)
-        levels = np.diff(sums[cuts]) / counts
-        change, level = np.diff(levels), np.minimum(levels[:-1], levels[1:])
+        (change, level), counts = self._changes(edges), np.diff(edges)
         least = self.least_change(level) * np.where(change < 0, self.least_fall / self.least_rise, 1.0)
         significance = np.abs(change) / (self.noise(level) * np.sqrt(1 / counts[:-1] + 1 / counts[1:]))
         # Wander is gradual and a step is not, so the change must also show close to the edge.
-        enough = np.ceil((5 * self.noise(level) / least) ** 2).astype(int)
-        left, right = (np.minimum(n, np.maximum(n // 6, enough)) for n in (counts[:-1], counts[1:]))
-        inner = cuts[1:-1]
-        near = (sums[inner + right] - sums[inner]) / right - (sums[inner] - sums[inner - left]) / left
+        near = self._near(edges, (5 * self.noise(level) / least) ** 2)
         size = np.minimum(np.abs(change + near) / 2.4, np.abs(change)) / least
         return np.asarray(np.minimum(size, significance / _KEEP_SIGMAS))
+
+    def sharpness(self, edges: list[int]) -> Floats:
+        """For each inner edge, the share of the change that comes close to it: 1 on a stair, 1/6 on a slope."""
+        change, level = self._changes(edges)
+        size = np.maximum(np.abs(change), 1e-12 * self.top)
+        return np.asarray(np.abs(self._near(edges, (10 * self.noise(level) / size) ** 2)) / size)
 
 
 def _edges(judge: _Judge) -> list[int]:

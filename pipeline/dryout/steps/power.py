@@ -1,7 +1,7 @@
 """The levels at which the heater was held, and its ramps. The turning of the knob belongs to neither."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import compress, groupby, pairwise
 
 import numpy as np
@@ -9,7 +9,8 @@ import numpy as np
 from dryout.arrays import Bools
 from dryout.ingest import Trace
 from dryout.rig.settings import SteadySettings
-from dryout.steps.levels import Piece, climbs, find_pieces, typical_duration
+from dryout.steps.kicks import KNOB_TIME, set_points
+from dryout.steps.levels import Piece, climbs, find_pieces, spanning, typical_duration
 from dryout.steps.ramps import ramp_pieces
 from dryout.steps.series import Series, interval, running_median, thinned
 
@@ -19,9 +20,9 @@ _FALL_FACTOR = 1.8
 # A controller's kicks are over in this share of the heated time, so the highest level lies above the rest.
 _KICK_SHARE = 0.05
 _OFF_SHARE = 0.01  # of the highest level; less is a meter's zero error
-_KNOB_TIME = 15.0  # s; no variac takes longer to turn
 _BRIEF_SHARE = 0.25  # of the usual hold
 _SLOPING = 0.5  # half way from a stair to a slope: see `climbs`
+_DRIFT = 0.06  # as far as the mains and a warming heater move the power by themselves
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Heating:
         """The longest turn of the knob. Large steps show it whole; small ones hide its start."""
         sampling = interval(self.power.time)
         gaps = [after.begin - before.end - sampling for before, after in pairwise(self.heated)]
-        return max((gap for gap in gaps if gap <= _KNOB_TIME), default=0.0)
+        return max((gap for gap in gaps if gap <= KNOB_TIME), default=0.0)
 
 
 def find_heating(trace: Trace, seams: Sequence[float], settings: SteadySettings) -> Heating:
@@ -55,6 +56,9 @@ def find_heating(trace: Trace, seams: Sequence[float], settings: SteadySettings)
     top = float(np.quantile(smooth[is_on], 1 - _KICK_SHARE))
     off = max(_OFF_SHARE * top, 2 * noise)
     pieces = find_pieces(series, settings.smallest_step, _FALL_FACTOR * settings.smallest_step, top, seams)
+    controlled = set_points(pieces, top, off, seams)
+    others = [piece for piece in pieces if not any(whole.begin <= piece.begin <= whole.end for whole in controlled)]
+    pieces = sorted([*others, *controlled], key=lambda piece: piece.begin)
     on_ramp = ramp_pieces(pieces, off, settings.mode)
     is_held = _held(pieces, off, on_ramp, interval(time))
     holds, ramps, knots = list[Piece](), list[Piece](), list[tuple[float, float]]()
@@ -67,13 +71,17 @@ def find_heating(trace: Trace, seams: Sequence[float], settings: SteadySettings)
             knots.append((group[-1].end, group[-1].level + max(group[-1].change, 0) / 2))
         else:
             knots += [(moment, piece.level) for piece in group for moment in (piece.begin, piece.end)]
-            holds += _holds(group, is_held[chosen], seams, settings.smallest_step)
+            holds += _holds(group, is_held[chosen], seams, settings.smallest_step, off)
+    course = np.interp(time, *np.transpose(knots))
+    for whole in controlled:
+        inside = (time >= whole.begin) & (time <= whole.end)
+        course[inside] = smooth[inside]
     unheated = [list(group) for is_off, group in groupby(pieces, key=lambda piece: piece.level <= off) if is_off]
     return Heating(
         holds=tuple(hold for hold in holds if hold.level > off),
         ramps=tuple(ramps),
         pauses=tuple(Piece(group[0].begin, group[-1].end, 0.0) for group in unheated),
-        power=Series(time, np.interp(time, *np.transpose(knots))),
+        power=Series(time, course),
     )
 
 
@@ -84,35 +92,54 @@ def _held(pieces: list[Piece], off: float, on_ramp: Bools, sampling: float) -> B
         return np.ones(len(pieces), dtype=bool)
     duration = np.array([piece.duration + sampling for piece in pieces])
     moving = np.array([piece.count <= 3 for piece in pieces]) | (np.abs(climbs(pieces)) > _SLOPING)
+    glides = np.array([piece.glides_in for piece in pieces])
+    moving |= glides & np.append(glides[1:], False)
     heated = ~unheated & ~on_ramp
     level = list(compress(pieces, heated & ~moving)) or list(compress(pieces, heated))
     brief = duration < _BRIEF_SHARE * typical_duration(level)
-    return np.asarray(~(brief & (moving | (duration <= _KNOB_TIME))) | unheated)
+    return np.asarray(~(brief & (moving | (duration <= KNOB_TIME))) | unheated)
 
 
-def _holds(pieces: list[Piece], is_held: Bools, seams: Sequence[float], smallest: float) -> list[Piece]:
-    holds: list[Piece] = []
+def _holds(pieces: list[Piece], is_held: Bools, seams: Sequence[float], smallest: float, off: float) -> list[Piece]:
+    chains: list[list[Piece]] = []
     passing: list[Piece] = []
     for piece, held in zip(pieces, is_held, strict=True):
         if not held:
             passing.append(piece)
             continue
-        last = holds[-1] if holds else None
-        if last and piece.level < last.level * (1 - smallest):
-            holds += _last_push(passing, last, smallest)
-        same = last and abs(piece.level - last.level) < smallest * last.level
-        if last and same and not any(last.end < seam <= piece.begin for seam in seams):
-            level = np.average([last.level, piece.level], weights=[last.duration + 1e-9, piece.duration])
-            holds[-1] = replace(last, end=piece.end, level=float(level))
+        chain = chains[-1] if chains else []
+        is_joined = chain and not any(chain[-1].end < seam <= piece.begin for seam in seams)
+        if is_joined and piece.level > off and _goes_on(chain, passing, piece, smallest):
+            chain.append(piece)
         else:
-            holds.append(piece)
+            if chain and piece.level < chain[-1].level * (1 - smallest):
+                chains += _last_push(passing, chain[-1], smallest)
+            chains.append([piece])
         passing = []
-    return holds + (_last_push(passing, holds[-1], smallest) if holds else [])
+    chains += _last_push(passing, chains[-1][-1], smallest) if chains else []
+    return [hold for chain in chains for hold in _levels(chain)]
 
 
-def _last_push(passing: list[Piece], before: Piece, smallest: float) -> list[Piece]:
+def _goes_on(chain: list[Piece], passing: list[Piece], piece: Piece, smallest: float) -> bool:
+    """Whether the power reached `piece` with no hand on the knob."""
+    change = abs(piece.level / chain[-1].level - 1) if chain[-1].level > 0 else np.inf
+    return change < smallest or (piece.glides_in and not passing)
+
+
+def _levels(chain: list[Piece]) -> list[Piece]:
+    """One hold, unless a knob was turned so slowly that the power glided from one held level to another."""
+    longest = max(piece.duration for piece in chain)
+    levels: list[list[Piece]] = []
+    for piece in chain:
+        if piece.duration >= longest / 2 and abs(piece.change) < _DRIFT / 3 * piece.level:
+            is_drift = levels and abs(piece.level / levels[-1][0].level - 1) < _DRIFT
+            levels[-1:] = [[*levels[-1], piece]] if is_drift else [*levels[-1:], [piece]]
+    return [spanning(level) for level in levels] if len(levels) > 1 else [spanning(chain)]
+
+
+def _last_push(passing: list[Piece], before: Piece, smallest: float) -> list[list[Piece]]:
     """The step that causes CHF may last only a moment before the power is cut or the log ends."""
     higher = [piece for piece in passing if piece.level > before.level * (1 + smallest)]
     if not higher:
         return []
-    return [Piece(higher[0].begin, higher[-1].end, max(higher, key=lambda piece: piece.count).level)]
+    return [[Piece(higher[0].begin, higher[-1].end, max(higher, key=lambda piece: piece.count).level)]]

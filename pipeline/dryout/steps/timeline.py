@@ -57,6 +57,8 @@ class Timeline:
     time_constant: float | None
     """Of the walls, in s. None where the log does not show it."""
     ramps: tuple[Piece, ...] = ()
+    knob_time: float = 0.0
+    """How long the operator takes to change the power."""
 
     def step(self, number: int) -> Step:
         return self.steps[number - 1]
