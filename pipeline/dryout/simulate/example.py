@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from dryout.arrays import Floats
 from dryout.fluids import get_fluid
 from dryout.rig import Rig, load_rig
 from dryout.simulate.loop import simulate
-from dryout.simulate.scenario import Excursion, Scenario
+from dryout.simulate.scenario import DryPatch, Excursion, Scenario
 from dryout.units import ICE_POINT, conversion
 
 HEAT_SINK = Path(__file__).with_name("synthetic_heat_sink.toml")
@@ -21,16 +22,21 @@ _HEATER_RESISTANCE = 0.16  # ohm
 _DECIMALS = {"W": 1, "g/s": 4, "g/min": 2, "degC": 2, "bar": 4, "kPa": 1, "V": 4, "A": 3}
 # Shares of CHF: coarse steps, then fine ones, then the step that causes the excursion.
 _APPROACH = np.array([0.06, 0.12, 0.2, 0.3, 0.42, 0.55, 0.68, 0.8, 0.9, 0.94, 0.97, 1.0, 1.03])
+_MICROTUBE_APPROACH = np.array([0.03, 0.06, 0.09, *_APPROACH[1:]])  # the heat-loss fit needs steps that do not boil
+_MICROTUBE_CRITICAL_POWERS = {300: 37.0, 500: 56.0, 750: 76.0, 1000: 92.0, 1300: 108.0}  # W at each G, invented
+
+Runs = Iterator[tuple[str, list[Scenario]]]
+"""The name of each run, and the tests in its log."""
 
 
 def example_lab() -> dict[str, bytes]:
     """Every file of the lab, by its relative path. The simulator is seeded, so they never change."""
     files = {TABLE_4.name: TABLE_4.read_bytes()}
-    for rig_file, scenarios in ((HEAT_SINK, heat_sink_runs()), (MICROTUBE, microtube_runs())):
+    for rig_file, runs in ((HEAT_SINK, heat_sink_runs()), (MICROTUBE, microtube_runs())):
         rig = load_rig(rig_file)
         files[f"{rig_file.stem}/rig.toml"] = rig_file.read_bytes()
-        for run, scenario in scenarios:
-            log = simulate(rig, get_fluid(rig.fluid), scenario).log
+        for run, tests in runs:
+            log = simulate(rig, get_fluid(rig.fluid), *tests).log
             files[f"{rig_file.stem}/{run}.csv"] = as_logged(log, rig)
     return files
 
@@ -48,7 +54,7 @@ def as_logged(log: pd.DataFrame, rig: Rig) -> bytes:
     return f"# Synthetic data from dryout's simulator. Not a measurement.\n{table}".encode()
 
 
-def heat_sink_runs() -> Iterator[tuple[str, Scenario]]:
+def heat_sink_runs() -> Runs:
     """One run for each row of Table 4, and one that stops short of CHF."""
     base_area = load_rig(HEAT_SINK).geometry.section().base_area.m_as("cm^2")
     for seed, point in enumerate(pd.read_csv(TABLE_4).to_dict("records")):
@@ -66,39 +72,54 @@ def heat_sink_runs() -> Iterator[tuple[str, Scenario]]:
             loss_conductance=0.02,
             seed=seed,
         )
-        yield f"g{G:03.0f}_t{round(T_in, -1):.0f}", scenario
+        yield f"g{G:03.0f}_t{round(T_in, -1):.0f}", [scenario]
         if seed == 0:
             short = replace(
                 scenario, powers=scenario.powers[:8], durations=scenario.durations[:8], dP=0.81 * scenario.dP
             )
-            yield "no_chf", replace(short, excursion=None, backflow=(), superheat=17.0, seed=99)
+            yield "no_chf", [replace(short, excursion=None, backflow=(), superheat=17.0, seed=99)]
 
 
-def microtube_runs() -> Iterator[tuple[str, Scenario]]:
-    """Five stepped runs and a ramp. Their critical powers are invented."""
-    shares = np.array([0.03, 0.06, 0.09, *_APPROACH[1:]])
-    for seed, (G, critical_power) in enumerate([(300, 37), (500, 56), (750, 76), (1000, 92), (1300, 108)], 100):
-        scenario = Scenario(
-            powers=(shares * critical_power).tolist(),
-            durations=[25.0] * len(shares),
-            G=G,
-            T_in=10 + ICE_POINT,
-            P_out=9e5,
-            dP=25 * G,
-            excursion=Excursion(delay=4.0, duration=4.0, rise=45.0, exponent=1.2, spread=0.1),
-            time_constant=1.5,
-            rate=4.0,
-            knob_time=0.5,
-            cooling_time=12.0,
-            superheat=4 + G / 250,
-            loss_conductance=0.004,
-            temperature_noise=0.03,
-            mains_wander=0.0003,
-            flow_noise=0.002,
-            seed=seed,
-        )
-        yield f"g{G:04d}", scenario
-        if G == 750:
-            onset = Excursion(delay=400.0, duration=4.0, rise=45.0, exponent=1.2, spread=0.1)
-            ramp = replace(scenario, powers=[1.05 * critical_power], durations=[420.0], excursion=onset, ramp=True)
-            yield f"g{G:04d}_ramp", replace(ramp, seed=seed + 100)
+def microtube_runs() -> Runs:
+    """A gradual dryout, a runaway in steps and on a ramp, and a day of several tests."""
+    beyond_chf = _microtube_test(300, np.append(_MICROTUBE_APPROACH, [1.06, 1.09, 1.12]), seed=100)
+    yield "g0300_gradual", [replace(beyond_chf, excursion=None, dry_patch=DryPatch(excess=(10.0, 21.0, 33.0, 46.0)))]
+    yield "g0750", [_microtube_test(750, _MICROTUBE_APPROACH, seed=102)]
+    ramp = _microtube_test(750, np.array([1.05]), seed=202, delay=400.0)
+    yield "g0750_ramp", [replace(ramp, durations=[420.0], ramp=True)]
+    yield "several_tests", _day_of_tests()
+
+
+def _day_of_tests() -> list[Scenario]:
+    """Degassing, a break, and CHF at three flows. At the second it is bracketed coarsely, then found in fine steps."""
+    degassing = _microtube_test(1300, np.array([0.6]), seed=105)
+    return [
+        replace(degassing, durations=[120.0], excursion=None, cooling_time=120.0, superheat=7.2, dP=21e3),
+        _microtube_test(500, _MICROTUBE_APPROACH, seed=101),
+        _microtube_test(1000, np.linspace(0.18, 1.08, 6), seed=106),
+        _microtube_test(1000, _APPROACH[5:], seed=103),
+        _microtube_test(1300, _MICROTUBE_APPROACH, seed=104),
+    ]
+
+
+def _microtube_test(G: int, shares: Floats, seed: int, delay: float = 4.0) -> Scenario:
+    """Steps through `shares` of the critical power. The wall runs away `delay` s into the last."""
+    return Scenario(
+        powers=(shares * _MICROTUBE_CRITICAL_POWERS[G]).tolist(),
+        durations=[25.0] * len(shares),
+        G=G,
+        T_in=10 + ICE_POINT,
+        P_out=9e5,
+        dP=25 * G,
+        excursion=Excursion(delay=delay, duration=4.0, rise=45.0, exponent=1.2, spread=0.1),
+        time_constant=1.5,
+        rate=4.0,
+        knob_time=0.5,
+        cooling_time=12.0,
+        superheat=4 + G / 250,
+        loss_conductance=0.004,
+        temperature_noise=0.03,
+        mains_wander=0.0003,
+        flow_noise=0.002,
+        seed=seed,
+    )
