@@ -63,6 +63,7 @@ PER_THERMOCOUPLE = {
     "P_local_": Term("Pa", "Pressure, taken as linear along the channel"),
     "x_local_": Term("", "Quality by energy balance"),
     "T_fluid_": Term("K", "Bulk temperature, or the saturation temperature once the quality is positive"),
+    "superheat_": Term("K", "Wall less saturation temperature: the local one, or the outlet's if no `z` is stated"),
     "h_": Term("W/(m^2*K)", "Heat transfer coefficient"),
     "eta_": Term("", "Fin efficiency, in a heat sink"),
     "q_onb_measured_": Term(_FLUX, "In `chf.csv`: `q_eff` of the first step that boils"),

@@ -26,7 +26,8 @@ def raw(tmp_path, monkeypatch):
             superseded=[False, True, False, False, False],
             q_eff=[0.1 * CHF, 0.8 * CHF, CHF, 1.2 * CHF, 0.5 * CHF],
         )
-        return replace(result, tests=tests)
+        verdicts = tuple(replace(result.verdict, test=test, tracks=()) for test in tests["test"])
+        return replace(result, tests=tests, verdicts=verdicts)
 
     monkeypatch.setattr(reduction, "analyse", with_five_tests)
     return make_lab(tmp_path / "raw", day=1.0)

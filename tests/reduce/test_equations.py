@@ -37,6 +37,14 @@ def test_table_4_of_qu_and_mudawar_is_reproduced():
     assert result["x_out"] - table["x_out"].to_numpy() == pytest.approx(np.full(18, 0.013), abs=0.0055)
 
 
+def test_superheat_is_over_the_local_saturation_temperature():
+    # tc4 lies 7/8 along the channel, where the pressure is 1.5 bar and water boils at 111.35 degC.
+    readings = {"power": 0.0, "flow": 1e-3, "T_in": 300.0, "P_in": 2.2e5, "P_out": 1.4e5, "tc4": 393.15}
+    inputs = {("reading", name): np.array([value]) for name, value in readings.items()}
+    inputs |= {("loss", name): np.zeros(1) for name in ("fraction", "intercept", "slope")}
+    assert reduce_readings(inputs, heat_sink(), get_fluid("Water"))["superheat_tc4"] == pytest.approx(8.65, abs=0.01)
+
+
 def test_floor_temperature_in_mixed_units():
     wall = equations.floor_temperature(q(135.0, "degC"), q(184.0, "W/cm^2"), q(2354.0, "um"), q(391.0, "W/(m*K)"))
     assert wall.m_as("degC") == pytest.approx(135 - 1.84e6 * 2.354e-3 / 391)

@@ -103,7 +103,7 @@ def _campaign_entry(name: str, rig_file: Path | None, runs: Sequence[RunEntry], 
     if rig_file is None:
         return CampaignEntry(name, None, runs, f"Its {RIG_FILE} is gone from the raw folder.")
     with _noting(problems):
-        return CampaignEntry(name, load_rig(rig_file), runs)
+        return CampaignEntry(name, load_rig(rig_file), runs, folder=rig_file.parent)
     return CampaignEntry(name, None, runs, problems[-1].message)
 
 

@@ -27,10 +27,10 @@ _NUMBERS = ("diameter", "channel_width", "channel_height", "heated_sides", "heat
 def read_campaign(out: Path, runs: Sequence[RunStatus]) -> tuple[list[RunEntry], list[dict[str, Any]]]:
     """The runs of one campaign as they are stored, and the points of those that are current."""
     loaded = [_entry(out, run) for run in runs]
-    steps = {name: table for entry, _ in loaded for name, table in entry.steps_by_test().items()}
+    steps = {name: table for entry in loaded for name, table in entry.steps_by_test().items()}
     unstable = {slope.slower for slope in find_negative_slopes(steps) or ()}
     entries, points = [], []
-    for run, (entry, description) in zip(runs, loaded, strict=True):
+    for run, entry in zip(runs, loaded, strict=True):
         if entry.chf:
             chf, *tests = (
                 _flagged(row, EXCURSIVE_INSTABILITY.name) if entry.name_of(row["test"]) in unstable else row
@@ -40,7 +40,7 @@ def read_campaign(out: Path, runs: Sequence[RunStatus]) -> tuple[list[RunEntry],
         entries.append(entry)
         if entry.state == "current":
             origin = {"campaign": run.campaign, "run": run.name, "source": run.campaign}
-            points += [origin | point for test in entry.tests if (point := as_point(test, description))]
+            points += [origin | point for test in entry.tests if (point := as_point(test, entry.description))]
     return entries, points
 
 
@@ -56,10 +56,10 @@ def points_files(table: pd.DataFrame) -> dict[str, bytes]:
     return {POINTS_CSV: to_csv(table), POINTS_PARQUET: to_parquet(table)}
 
 
-def _entry(out: Path, run: RunStatus) -> tuple[RunEntry, dict[str, Any]]:
+def _entry(out: Path, run: RunStatus) -> RunEntry:
     entry, folder = RunEntry(run.name, run.state, run.fault.message if run.fault else ""), out / run.label
     if run.summary is None:
-        return entry, {}
+        return entry
     manifest = read_manifest(folder)
     try:
         names = manifest.outputs.keys() & {CHF, TESTS}
@@ -67,9 +67,9 @@ def _entry(out: Path, run: RunStatus) -> tuple[RunEntry, dict[str, Any]]:
     except (OSError, ValueError, IndexError):
         if run.state == "current":
             raise
-        return entry, {}  # an earlier result that someone has spoilt must not hold up the lab
+        return entry  # an earlier result that someone has spoilt must not hold up the lab
     sign_off = manifest.settings.get("sign_off")
-    entry = replace(
+    return replace(
         entry,
         chf=chf,
         tests=tests,
@@ -78,8 +78,9 @@ def _entry(out: Path, run: RunStatus) -> tuple[RunEntry, dict[str, Any]]:
         sign_off=SignOff.model_validate(sign_off) if sign_off else None,
         signed=Signed(**manifest.signed) if manifest.signed else None,
         has_report=REPORT in manifest.outputs,
+        date=manifest.summary.get("date", ""),
+        description=manifest.point,
     )
-    return entry, manifest.point
 
 
 def _flagged(row: Mapping[str, Any], flag: str) -> dict[str, Any]:

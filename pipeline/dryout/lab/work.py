@@ -136,7 +136,8 @@ def _summary(result: RunResult) -> dict[str, Any]:
         {name: row[name] for name in ("test", "superseded")} | _verdict(row, display)
         for row in result.tests.to_dict("records")
     ]
-    return _verdict(result.point, display) | {"synthetic": result.rig.synthetic, "tests": tests}
+    date = result.samples.start.date().isoformat() if result.samples.start else ""
+    return _verdict(result.point, display) | {"synthetic": result.rig.synthetic, "tests": tests, "date": date}
 
 
 def _verdict(point: Mapping[Any, Any], display: Display) -> dict[str, Any]:

@@ -169,21 +169,23 @@ def _local_values(state: _State) -> None:
     h_in = state.enthalpy(results["T_in"], state.upstream)
     for name, thermocouple in state.rig.wall.items():
         if thermocouple.z is None:
+            results[f"superheat_{name}"] = results[f"T_w_{name}"] - results["T_sat"]
             continue
         along = thermocouple.z / geometry.heated_length
         pressure = state.upstream + (results["P_out"] - state.upstream) * along
         local = state.saturated(pressure)
         enthalpy = equations.heated_enthalpy(h_in, _channel_heat(state) * along, state.moving_flow)
         T_fluid = _bulk_temperature(state, enthalpy, pressure, local)
-        superheat = results[f"T_w_{name}"] - T_fluid
-        superheat = superheat * np.where(superheat.magnitude > 0, 1.0, np.nan)
+        above_fluid = results[f"T_w_{name}"] - T_fluid
+        above_fluid = above_fluid * np.where(above_fluid.magnitude > 0, 1.0, np.nan)
+        results[f"superheat_{name}"] = results[f"T_w_{name}"] - local.T_sat
         results[f"P_local_{name}"] = pressure
         results[f"x_local_{name}"] = equations.quality(enthalpy, local.h_f, local.h_fg)
         results[f"T_fluid_{name}"] = T_fluid
         if isinstance(geometry, HeatSink):
             results[f"h_{name}"], results[f"eta_{name}"] = boiling.finned_coefficient(
                 results["q_eff"],
-                superheat,
+                above_fluid,
                 cell_width=quantity(geometry.cell_width, "m"),
                 floor=quantity((geometry.heated_sides - 2) * geometry.channel_width, "m"),
                 fin_height=quantity(geometry.channel_height, "m"),
@@ -191,7 +193,7 @@ def _local_values(state: _State) -> None:
                 conductivity=quantity(geometry.conductivity, "W/(m*K)"),
             )
         else:
-            results[f"h_{name}"] = results["q_p"] / superheat
+            results[f"h_{name}"] = results["q_p"] / above_fluid
 
 
 def _bulk_temperature(state: _State, enthalpy: Quantity, pressure: Quantity, local: boiling.Saturated) -> Quantity:

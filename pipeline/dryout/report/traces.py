@@ -125,7 +125,8 @@ def _stacked(
         marks |= _mark_windows(axes, result, verdicts, span) | mark_verdicts(axes, result, verdicts)
         marks |= _mark_cuts(axes, result, span)
     marks |= set_time_axis(grid, (result.automatic or result).samples.traces["power"].time, span)
-    number_steps(grid, [step for verdict in verdicts for step in result.timeline.tests[verdict.test - 1]])
+    tests = {verdict.test for verdict in verdicts}
+    number_steps(grid, [step for step in result.timeline.steps if step.test in tests])
     add_legend(figure_of(grid[0]), list(marks.items()))
     return figure_of(grid[0])
 

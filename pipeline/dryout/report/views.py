@@ -1,7 +1,8 @@
 """What the pages need to know from the store, which they may not import."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
@@ -75,6 +76,10 @@ class RunEntry:
     tests: Sequence[Mapping[str, Any]] = ()
     """The stored rows of `tests.csv`."""
     signed: Signed | None = None
+    date: str = ""
+    """The day on which its log begins, if the log says."""
+    description: Mapping[str, Any] = field(default_factory=dict)
+    """The fluid and the sizes, as the columns of a points table."""
 
     def name_of(self, test: int) -> str:
         """What a test is called among those of its campaign."""
@@ -94,6 +99,8 @@ class CampaignEntry:
     """None if the rig file is wrong or gone."""
     runs: Sequence[RunEntry]
     error: str = ""
+    folder: Path | None = None
+    """The rig file's, where a saturation table lies. None where only the results are at hand."""
 
 
 @dataclass(frozen=True)
