@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test quick lint docs package bench
+.PHONY: install demo test quick lint docs package bounds bench
 
 install: .venv/installed
 
@@ -30,6 +30,10 @@ docs: install
 
 package:
 	PYTHON=$(PYTHON) bash .ci/package
+
+bounds:
+	PYTHON=$(PYTHON) bash .ci/bounds oldest
+	PYTHON=$(PYTHON) bash .ci/bounds newest
 
 bench: install
 	$(BIN)/python -m benchmarks
