@@ -45,6 +45,8 @@ class PointsTable(pa.DataFrameModel):
 
 
 class BenchmarkPoints(PointsTable):
+    """The points of a benchmark. It does not cover rows that are flagged `incomplete` or `totals`."""
+
     point: int = pa.Field(ge=1, unique=True)
     source: str
     x_balance: float = finite(nullable=True)

@@ -71,7 +71,7 @@ def test_a_table_as_people_save_it(tmp_path, form):
         ("P_out [bar]", "P_out", UsageError, "has no unit"),
         ("P_out [bar]", "p [bar]", UsageError, "no column for P_out.*--map"),
         ("0.5,2,", "0.5,-2,", DataError, "line 4: q_p must be above zero"),
-        ("0.5,2,", "0.5,,", DataError, "line 4: q_p is empty"),
+        (",2,", ",,", DataError, r"line 2 \(and 2 more\): q_p is empty"),
         ("0.5,2,", "0.5,2x,", DataError, "line 4.*'2x' is not a number"),
         ("water,10,1,1000,70,301,0.5", "waterr,10,1,1000,70,301,0.5", UsageError, "line 4.*Did you mean 'Water'"),
     ],
@@ -79,6 +79,44 @@ def test_a_table_as_people_save_it(tmp_path, form):
 def test_a_wrong_table_is_refused_by_line_and_cause(tmp_path, old, new, error, words):
     with pytest.raises(error, match=words):
         dryout.read_points(write(tmp_path / "p.csv", TUBES.replace(old, new)))
+
+
+@pytest.mark.parametrize(
+    ("row", "flag"),
+    [
+        *((f"water,10,1,{gap},70,301,0.3,2,", "incomplete") for gap in ("", "NA", "n.d.", "-", "#DIV/0!", "#VALUE!")),
+        ("NA,10,1,1000,70,301,0.3,2,", "incomplete"),
+        ("water,10,1,1000,70,,,2,", "incomplete"),
+        ("Source: table 2", "incomplete"),
+        (",measured in 2019", "incomplete"),
+        ("Total,30,3,3000,210,903,1.164,6,", "totals"),
+        (",Std dev,0,0,0,0,0.1,0,", "totals"),
+    ],
+)
+def test_a_row_that_is_no_whole_point_is_kept_flagged_and_unscored(cli, tmp_path, row, flag):
+    source = write(tmp_path / "p.csv", f"{TUBES}{row}\nwater,10,1,2000,70,301,,2,max\n")
+    for out in (tmp_path / "first", tmp_path / "again"):
+        said = cli("benchmark", source, "--out", out, "--no-report", "--only", "zhang")
+        source = out / "points.csv"
+        assert f"1 of 5 points are flagged {flag}" in said.err
+        assert table(source)["flags"].tolist() == ["", "duplicate", "energy_balance", flag, ""]
+        assert set(table(out / "predictions.csv")["point"]) == {1, 2, 3, 5}
+
+
+def test_a_fit_passes_over_an_incomplete_row(cli, tmp_path):
+    frame = pd.read_csv(TABLE_4)
+    frame.loc[3, "q_p [W/cm^2]"] = None
+    frame.to_csv(tmp_path / "p.csv", index=False)
+    said = cli("fit", tmp_path / "p.csv", "--form", "sudo", "--constants", "C1", "--out", tmp_path / "out")
+    assert "1 of 18 points are flagged incomplete" in said.err
+
+
+def test_units_may_stand_in_the_cells(tmp_path):
+    text = "fluid,diameter,heated_length [m],G,P_out,x_out,q_p [MW/m2]\n"
+    text += "water,1 mm,44.8 mm,300 kg/m2s,2 bar,35%,2\nwater,0.2 cm,0.1,400 kg/m2s,300 kPa,40 %,3\n"
+    frame = dryout.read_points(write(tmp_path / "p.csv", text)).frame
+    values = frame[["diameter", "heated_length", "G", "P_out", "x_out"]].to_numpy().ravel()
+    assert values == pytest.approx([1e-3, 0.0448, 300, 2e5, 0.35, 2e-3, 0.1, 400, 3e5, 0.4])
 
 
 def test_synthetic_and_measured_points_are_never_pooled(cli, tmp_path):

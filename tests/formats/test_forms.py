@@ -7,8 +7,6 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from dryout.formats import Hints
-from dryout.survey.sheets import survey
 from tests.ingest.logs import celsius, column, read, small_rig
 
 RIG = small_rig({"power": column("Heater power", "W"), "P_out": column("P_out", "kPa")})
@@ -91,9 +89,3 @@ def check(seed, path):
 @pytest.mark.parametrize("seed", [*range(10), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(10, 300))])
 def test_any_combination_of_forms_reads_back_the_same(tmp_path, seed):
     check(seed, tmp_path / "log.txt")
-
-
-def test_a_survey_names_a_column_with_units_in_its_cells(tmp_path):
-    (tmp_path / "log.csv").write_text("time [s],tc,power,remark\n0,20,5.5 W,1st try\n1,21,5.6 W,ok\n2,22,5.7 W,ok\n")
-    (found,) = survey(tmp_path / "log.csv", Hints())
-    assert found.notes == ["Column 'power' cannot be read, since it has units in its cells, like '5.5 W'."]

@@ -97,22 +97,32 @@ def benchmark_tables(benchmark: Benchmark) -> dict[str, bytes]:
 
 
 def screen(points: Points, drop: Collection[str] = ()) -> Screened:
-    """Flag the points, and set aside those that have a flag in `drop`."""
-    synthetic, conditions = points.of_one_kind(), conditions_of(points)
-    cells, dropped = _flag_cells(points, suspect_points(points, conditions), drop)
+    """Flag the points, and set aside those that have a flag in `drop`, and the rows that are no whole points."""
+    synthetic, scorable = points.of_one_kind(), points.scorable
+    whole = points if scorable.all() else points[scorable]
+    conditions = conditions_of(whole)
+
+    def on_all_rows(values: np.typing.NDArray[Any], elsewhere: float | Floats) -> np.typing.NDArray[Any]:
+        spread = np.full(len(points), elsewhere, values.dtype)
+        spread[scorable] = values
+        return spread
+
+    found = {flag: on_all_rows(rows, False) for flag, rows in suspect_points(whole, conditions).items()}
+    cells, dropped = _flag_cells(points, found, drop)
+    dropped |= ~scorable
     if dropped.all():
         raise DataError(f"every point has one of the flags to drop ({', '.join(drop)}), so none is left.")
     inputs = points.frame.rename(columns={name: f"{name}_input" for name in _COMPUTED})
     table = inputs.drop(columns="flags", errors="ignore").assign(
-        diameter=conditions.d,
-        dh_sub_used=conditions.dh_sub,
-        x_balance=conditions.outlet_quality(points.column("q_p")),
+        diameter=on_all_rows(conditions.d, points.column("diameter")),
+        dh_sub_used=on_all_rows(conditions.dh_sub, np.nan),
+        x_balance=on_all_rows(conditions.outlet_quality(whole.column("q_p")), np.nan),
         dropped=dropped,
         flags=cells,
     )
     table.insert(0, "point", np.arange(1, len(table) + 1))
-    checked(BenchmarkPoints, table, "points")
-    kept, conditions = (points[~dropped], conditions[~dropped]) if dropped.any() else (points, conditions)
+    checked(BenchmarkPoints, table[scorable], "points")
+    kept, conditions = (points[~dropped], conditions[~dropped[scorable]]) if dropped.any() else (points, conditions)
     return Screened(table, kept, conditions, measured_quality(kept, conditions), synthetic)
 
 
@@ -122,7 +132,7 @@ def _flag_cells(points: Points, found: Mapping[Flag, Bools], drop: Collection[st
     brought = points.frame.reindex(columns=["flags"])["flags"].astype("str").fillna("")
     brought_codes, brought_cells = pd.factorize(brought)
     theirs = [{name.strip() for name in cell.split(SEPARATOR)} - {"", *ours} for cell in brought_cells]
-    known = sorted(set(ours).union(*theirs))
+    known = sorted(set(ours).union(*theirs, (flag.name for flag in flags.UNSCORED)))
     for name in drop:
         if name not in known:
             hint = suggestion(name, known) or f" Known: {', '.join(known)}."

@@ -29,8 +29,12 @@ DIAMETER_REPLACED = Flag(
     "note",
     "The stated `diameter` is not the heated diameter of the stated rectangle, which replaces it.",
 )
+INCOMPLETE = Flag("incomplete", "warning", "The row lacks a value that every point needs, so it is not scored.")
+TOTALS = Flag("totals", "note", "The row holds totals or statistics, so it is not scored.")
 
+UNSCORED = (INCOMPLETE, TOTALS)
 OF_POINTS = (
+    *UNSCORED,
     DUPLICATE,
     ENERGY_BALANCE,
     QUALITY_ABOVE_ONE,

@@ -9,8 +9,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from dryout.arrays import Bools, Floats
+from dryout.benchmark import flags
 from dryout.errors import DataError, DryoutError, UnitError, UsageError
+from dryout.flags import SEPARATOR, Flag
 from dryout.fluids import get_fluid, saturation_table_path
+from dryout.formats.cells import kind_of
 from dryout.units import conversion
 from dryout_schemas.glossary import unit_of
 
@@ -27,7 +30,10 @@ _TRUTH = dict.fromkeys(("true", "yes", "1", "1.0"), True) | dict.fromkeys(("fals
 
 @dataclass(frozen=True)
 class Points:
-    """A points table in SI under plain names, the unit of each column, and each row's `Fluid`."""
+    """A points table in SI under plain names, the unit of each column, and each row's `Fluid`.
+
+    A row that is no whole point stays in it, flagged and without a fluid: see `scorable`.
+    """
 
     frame: pd.DataFrame
     units: Mapping[str, str]
@@ -49,14 +55,19 @@ class Points:
     def synthetic(self) -> Bools:
         return self.frame["synthetic"].to_numpy(bool)
 
+    @property
+    def scorable(self) -> Bools:
+        return np.asarray(pd.notna(self.fluids))
+
     def of_one_kind(self) -> bool:
         """Whether the points are all synthetic. A mix of synthetic and measured ones is refused."""
-        if 0 < self.synthetic.sum() < len(self):
+        synthetic = self.synthetic[self.scorable]
+        if 0 < synthetic.sum() < len(synthetic):
             raise UsageError(
-                f"{self.synthetic.sum()} of these {len(self)} points are synthetic and the others measured. "
+                f"{synthetic.sum()} of these {len(synthetic)} points are synthetic and the others measured. "
                 "The two kinds are never pooled: give one at a time."
             )
-        return bool(self.synthetic.any())
+        return bool(synthetic.any())
 
 
 def points_from_frame(frame: pd.DataFrame, folder: Path | None = None, *, planned: bool = False) -> Points:
@@ -121,31 +132,69 @@ def checked_points(
     place: Callable[[int], str],
     *,
     planned: bool = False,
+    totals: Bools | None = None,
 ) -> Points:
-    """`frame`, in SI, as Points. `place` words the position of a row for an error."""
+    """`frame`, in SI, as Points. `place` words the position of a row for an error.
+
+    Rows of `totals` and rows with a gap are flagged, and checked no further.
+    """
     texts = frame.reindex(columns=["source", "fluid", "synthetic"]).astype("str").fillna("")
     texts = texts.apply(lambda column: column.str.strip())
     synthetic = texts["synthetic"].str.casefold().map(_TRUTH)
     values = frame.reindex(columns=list(NUMBERS)).astype(np.float64)
-    given = values.notna().assign(fluid=texts["fluid"] != "")
+    given = values.notna().assign(fluid=texts["fluid"].map(kind_of) != "blank")
     rectangular = given["channel_width"] & given["channel_height"]
-    faults = {
+    gaps = {
         **{f"{name} is empty": ~given[name] for name in _always_needed(planned)},
+        "the channel needs a diameter, or a channel_width and a channel_height": ~(given["diameter"] | rectangular),
+        "heated_sides is empty": rectangular & ~given["heated_sides"],
+        "one of T_in, dh_sub and x_out is needed": ~given[list(_INLET_STATE)].any(axis=1),
+    }
+    totals = _has_flag(frame, flags.TOTALS) | (False if totals is None else totals)
+    incomplete = np.any(list(gaps.values()), axis=0) & ~totals
+    whole = ~(incomplete | totals)
+    if planned or not whole.any():
+        for gap, rows in gaps.items():
+            _refuse_rows(np.asarray(rows), place, gap)
+        _refuse_rows(totals, place, "this row holds totals or statistics, not a point")
+    faults = {
         **{f"{name} is not finite": np.isinf(values[name]) for name in NUMBERS},
         **{f"{name} must be above zero, in SI": values[name] <= 0 for name in _POSITIVE},
-        "the channel needs a diameter, or a channel_width and a channel_height": ~(given["diameter"] | rectangular),
         "heated_sides must be 3 or 4. For another case give only the heated diameter 4 A / P_h, as diameter": (
             rectangular & ~values["heated_sides"].isin((3, 4))
         ),
         "channels must be a whole number": values["channels"] % 1 > 0,
-        "one of T_in, dh_sub and x_out is needed": ~given[list(_INLET_STATE)].any(axis=1),
         "synthetic must be true or false": synthetic.isna(),
     }
     for fault, rows in faults.items():
-        _refuse_rows(np.asarray(rows), place, fault)
-    names, fluids = _fluids(texts["fluid"], folder, place)
-    frame = frame.assign(source=texts["source"].replace("", "unnamed"), fluid=names, synthetic=synthetic.astype(bool))
-    return Points(frame, units, fluids)
+        _refuse_rows(np.asarray(rows) & whole, place, fault)
+    names, fluids = _fluids(texts["fluid"].where(whole), folder, place)
+    # A row that is no point goes with the rest of its table.
+    synthetic = synthetic.where(whole, synthetic[whole].all()).astype(bool)
+    frame = frame.assign(
+        source=texts["source"].replace("", "unnamed"), fluid=names.where(whole, texts["fluid"]), synthetic=synthetic
+    )
+    return Points(_flagged(frame, {flags.INCOMPLETE: incomplete, flags.TOTALS: totals}), units, fluids)
+
+
+def _flag_names(frame: pd.DataFrame) -> pd.Series:
+    return frame.reindex(columns=["flags"])["flags"].astype("str").fillna("")
+
+
+def _has_flag(frame: pd.DataFrame, flag: Flag) -> Bools:
+    return _flag_names(frame).str.contains(rf"\b{flag.name}\b").to_numpy(bool)
+
+
+def _flagged(frame: pd.DataFrame, found: Mapping[Flag, Bools]) -> pd.DataFrame:
+    """With each of these flags on the rows that it concerns, and off those that were completed since."""
+    for flag, rows in found.items():
+        if len(changed := np.flatnonzero(_has_flag(frame, flag) != rows)):
+            cells = _flag_names(frame).tolist()
+            for row in changed:
+                names = {name.strip() for name in cells[row].split(SEPARATOR)} - {"", flag.name}
+                cells[row] = SEPARATOR.join(sorted(names | {flag.name} if rows[row] else names))
+            frame = frame.assign(flags=pd.array(cells, dtype="str"))
+    return frame
 
 
 def _refuse_rows(rows: Bools, place: Callable[[int], str], fault: str) -> None:
@@ -157,16 +206,16 @@ def _refuse_rows(rows: Bools, place: Callable[[int], str], fault: str) -> None:
 def _fluids(
     cells: pd.Series, folder: Path | None, place: Callable[[int], str]
 ) -> tuple[pd.Series, NDArray[np.object_]]:
-    """Each row's fluid under CoolProp's own spelling, or the path as given, and its properties."""
+    """Each row's fluid under CoolProp's own spelling, or the path as given, and its properties. None for a gap."""
     codes, spellings = pd.factorize(cells)
-    names, fluids = [], np.empty(len(spellings), dtype=object)
+    names, fluids = [], np.empty(len(spellings) + 1, dtype=object)  # the code of a gap is -1
     for code, spelling in enumerate(spellings):
         try:
             fluids[code] = fluid = get_fluid(spelling, folder)
         except DryoutError as error:
             raise type(error)(f"{place(int(np.argmax(codes == code)))}: {error}") from error
         names.append(spelling if saturation_table_path(spelling, folder) else fluid.name)
-    return pd.Series(pd.array(names, dtype="str")[codes]), fluids[codes]
+    return pd.Series(pd.array([*names, ""], dtype="str")[codes]), fluids[codes]
 
 
 def join_points(tables: Sequence[Points]) -> Points:

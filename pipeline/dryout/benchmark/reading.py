@@ -60,7 +60,7 @@ def read_each(files: Sequence[Path], columns: Mapping[str, str], values: Mapping
         raise UsageError("give at least one points table.")
     if absent := [path for path in files if not path.is_file()]:
         raise UsageError(f"{absent[0]}: there is no such file.")
-    tables = [read_table(path) for path in files]
+    tables = [read_table(path, loose_ends=True) for path in files]
     for name, target in columns.items():
         if not any(_mapped(table, target) for table in tables):
             hint = suggestion(target.rsplit(":", 1)[0], tables[0].headers) or f" {_has(tables[0])}"
@@ -141,7 +141,8 @@ def _points(path: Path, table: Table, located: Located, constants: Mapping[str, 
         while name in units or name in others or name in _KNOWN:
             name += "_input"
         others[name], units[name] = in_si(name, _passed_through(table, index), table.units[index] or "")
-    return checked_points(pd.concat([frame, pd.DataFrame(others)], axis=1), units, path.parent, place)
+    frame = pd.concat([frame, pd.DataFrame(others)], axis=1)
+    return checked_points(frame, units, path.parent, place, totals=table.totals)
 
 
 def _texts(table: Table, index: int) -> pd.Series:

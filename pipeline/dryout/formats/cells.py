@@ -10,9 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from dryout.arrays import Bools, Floats, Ints
-from dryout.errors import DataError
+from dryout.errors import DataError, UnitError
 from dryout.formats.sheet import Cells, Column, Kind, Mark
 from dryout.formats.stamps import match_stamp
+from dryout.units import conversion, is_gauge, is_lab_unit
 
 ZEROED = str.maketrans("123456789", "0" * 9)
 """Cells that differ only in their digits are of one kind."""
@@ -23,12 +24,17 @@ _NUMBER, _GROUPED_NUMBER = re.compile(_PLAIN), re.compile(_GROUPED)
 _PADDED_SIGN = re.compile(r"^([+-]) +(?=[0-9])")  # Graphtec lines its digits up: +  24.5
 _SWAPPED = str.maketrans(".,", ",.")
 _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_NO_VALUE = re.compile(r"|[-–—?]{1,3}|nan|na|n/a|#n/a|null|none|off", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"([+-]?[0-9.,]*[0-9](?:[eE][+-]?[0-9]+)?) *([^0-9.,:/+-].{0,19})")
+_SPREADSHEET_ERROR = r"#[^\s!?]{2,12}[!?]|#n/[ad]|#nv|err:[0-9]{3}"
+_NO_VALUE = re.compile(rf"|[-–—?]{{1,3}}|nan|n[./]?[ad]\.?|null|none|off|{_SPREADSHEET_ERROR}", re.IGNORECASE)
 _OVERLOAD = re.compile(
-    r"[+-]?(?:inf(?:inity)?|∞|over(?:load|flow|range)?|ovld|under|open|burn ?out|o\.?l)|[+*-]{4,}",
+    r"[+-]?(?:inf(?:inity)?|∞|over(?:load|flow|range)?|ovld|ovf|under|open|burn ?out|o\.?l)|[+*-]{4,}",
     re.IGNORECASE,
 )
-_SUMMARY = r"(?:min(?:imum)?|max(?:imum)?|mean|average|avg|median|st(?:d|andard)?\.? ?dev\w*|std|cv|sum|totals?):?"
+_SUMMARY = (
+    r"(?:(?:grand|overall|sub)[ -]?)?"
+    r"(?:min(?:imum)?|max(?:imum)?|mean|average|avg|median|st(?:d|andard)?\.? ?dev\w*|std|cv|sum|totals?)[.:]?"
+)
 
 
 def _tidy(cell: str) -> str:
@@ -56,6 +62,14 @@ def kind_of(cell: str) -> Kind:
     return "time" if match_stamp(cell) else "text"
 
 
+def split_unit(cell: str) -> tuple[str, str | None]:
+    """The number and the unit in a cell such as `44.8 mm`. Any other cell comes back whole."""
+    match = _WITH_UNIT.fullmatch(_tidy(cell))
+    if match and kind_of(match[1].translate(ZEROED)) == "number" and is_lab_unit(match[2]):
+        return match[1], match[2]
+    return cell, None
+
+
 def evident_mark(cells: Iterable[str]) -> Mark | None:
     """The decimal mark that most of these cells show. A cell such as 1,234 shows none."""
     votes = 0
@@ -75,10 +89,10 @@ def is_summary(cells: Cells) -> Bools:
     return np.asarray(found.fill_null(False))
 
 
-def to_numbers(cells: Cells, decimal: Mark) -> tuple[Floats, Ints]:
+def to_numbers(cells: Cells, decimal: Mark, unit: str | None = None) -> tuple[Floats, Ints]:
     """The values, and the indices of the cells that are neither a number nor a usual word for none.
 
-    Both give NaN. A logger's word for overload gives infinity.
+    Both give NaN. A logger's word for overload gives infinity. A cell with a unit of its own is converted to `unit`.
     """
     if not pa.types.is_string(cells.type):
         return _floats(cells), np.empty(0, np.int64)
@@ -93,7 +107,7 @@ def to_numbers(cells: Cells, decimal: Mark) -> tuple[Floats, Ints]:
     values = _floats(pc.if_else(is_plain, text, None)).copy()
     odd = np.flatnonzero(~np.asarray(pc.or_(is_plain, is_blank)))
     words = cells.take(odd).dictionary_encode()
-    meanings = [_meaning(_tidy(word), decimal) for word in words.dictionary.to_pylist()]
+    meanings = [_meaning(_tidy(word), decimal, unit) for word in words.dictionary.to_pylist()]
     which = np.asarray(words.indices)
     values[odd] = np.array(meanings, dtype=np.float64)[which]
     return values, odd[np.array([meaning is None for meaning in meanings], dtype=bool)[which]]
@@ -103,15 +117,28 @@ def _floats(cells: Cells) -> Floats:
     return np.asarray(cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
 
 
-def _meaning(cell: str, decimal: Mark) -> float | None:
+def _meaning(cell: str, decimal: Mark, unit: str | None) -> float | None:
     if _NO_VALUE.fullmatch(cell):
         return np.nan
-    return np.inf if _OVERLOAD.fullmatch(cell) else _number(cell, decimal)
+    if _OVERLOAD.fullmatch(cell):
+        return np.inf
+    digits, own = split_unit(cell)
+    value = _number(digits, decimal)
+    if value is None or own in (None, unit):
+        return value
+    if not own or not unit or is_gauge(own) != is_gauge(unit):
+        return None
+    try:
+        change = conversion(own, unit, barometer=0.0)
+    except UnitError:
+        return None
+    # 5 K in a column of degC could be a temperature or a difference.
+    return None if abs(change.offset) > 1e-9 else value * change.scale
 
 
 def not_a_number(place: str, column: Column, cell: object) -> DataError:
     mark = "comma" if column.decimal == "," else "point"
     return DataError(
         f"{place}, column {column.header!r}: {str(cell)[:40]!r} is not a number. Write digits alone, with a "
-        f"decimal {mark} as in the rest of the column, and put any unit in the header."
+        f"decimal {mark} as in the rest of the column, and one unit for the whole column in its header."
     )

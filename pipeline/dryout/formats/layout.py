@@ -9,13 +9,14 @@ from itertools import groupby, zip_longest
 from pathlib import Path
 
 from dryout.errors import DataError
-from dryout.formats.cells import ZEROED, evident_mark, kind_of, labels_a_summary
+from dryout.formats.cells import ZEROED, evident_mark, kind_of, labels_a_summary, split_unit
 from dryout.formats.sheet import Column, Kind, Mark
 from dryout.units import is_lab_unit
 
 SEARCHED_ROWS = 1000
 
 _SAMPLED_ROWS = 200
+_ROWS_SEARCHED_FOR_UNITS = 50
 _MOST_HEADER_ROWS = 5
 _VALUES = ("number", "time")
 _UNIT_IN_HEADER = re.compile(
@@ -42,6 +43,7 @@ def is_comment(row: Row) -> bool:
 
 def find_body(rows: Sequence[Row]) -> Body | None:
     """The stretch of rows that looks most like data. A preamble can hold smaller tables of settings."""
+    rows = _without_units(rows)
     kinds = {
         index: tuple(kind_of(cell.translate(ZEROED)) for cell in row)
         for index, row in enumerate(rows)
@@ -56,6 +58,25 @@ def find_body(rows: Sequence[Row]) -> Body | None:
         elif body:
             bodies.append(body)
     return max(bodies, key=lambda body: body.score, default=None)
+
+
+def _without_units(rows: Sequence[Row]) -> Sequence[Row]:
+    """Bare numbers in the columns where most cells are like `44.8 mm`. Elsewhere such a cell is a name or a setting."""
+    filled = [row for row in rows if any(row)]
+    spread = filled[:: len(filled) // _ROWS_SEARCHED_FOR_UNITS + 1]
+    with_units = {index for index, cells in enumerate(zip_longest(*spread, fillvalue="")) if _unit_in_cells(cells)}
+    if not with_units:
+        return rows
+    return [[split_unit(cell)[0] if i in with_units else cell for i, cell in enumerate(row)] for row in rows]
+
+
+def _unit_in_cells(cells: Sequence[str]) -> str | None:
+    """The commonest unit, if at least half of the filled cells have one."""
+    kinds = [kind_of(cell.translate(ZEROED)) for cell in cells]
+    units = [unit for cell, kind in zip(cells, kinds, strict=True) if kind == "text" and (unit := split_unit(cell)[1])]
+    return (
+        Counter(units).most_common(1)[0][0] if units and 2 * len(units) >= len(kinds) - kinds.count("blank") else None
+    )
 
 
 def _is_data(kinds: Sequence[Kind]) -> bool:
@@ -148,8 +169,12 @@ def describe_columns(
 ) -> tuple[Column, ...]:
     """The columns of a table, from its header and first rows. One without a header is called by number."""
     samples = list(zip_longest(*body[:_SAMPLED_ROWS], fillvalue=""))
-    kinds = [_commonest([kind_of(cell.translate(ZEROED)) for cell in sample]) for sample in samples]
-    numbers = [sample if kind == "number" else () for sample, kind in zip(samples, kinds, strict=True)]
+    in_cells = [_unit_in_cells(sample) for sample in samples]
+    bare = [
+        [split_unit(c)[0] for c in sample] if unit else sample for sample, unit in zip(samples, in_cells, strict=True)
+    ]
+    kinds = [_commonest([kind_of(cell.translate(ZEROED)) for cell in sample]) for sample in bare]
+    numbers = [sample if kind == "number" else () for sample, kind in zip(bare, kinds, strict=True)]
     marks = [decimal or evident_mark(sample) for sample in numbers]
     usual = decimal or _usual_mark(marks, numbers, where, semicolons=semicolons)
     filled = [i for row in (names, *body) for i, cell in enumerate(row) if cell]
@@ -159,6 +184,7 @@ def describe_columns(
         name, unit = split_header(header)
         unit = unit or (_bare(units[index]) if index < len(units) else None) or None
         if index < len(samples):
+            unit = unit or in_cells[index]
             columns.append(Column(header, name, unit, kinds[index], marks[index] or usual, (), samples[index]))
         else:
             columns.append(Column(header, name, unit, "blank", usual))

@@ -21,7 +21,7 @@ Cells: TypeAlias = Any
 Kind: TypeAlias = Literal["number", "time", "text", "blank"]
 Mark: TypeAlias = Literal[".", ","]
 DateOrder: TypeAlias = Literal["day_first", "month_first"]
-Fault: TypeAlias = Literal["summary", "surplus", "cut"]
+Fault: TypeAlias = Literal["summary", "surplus", "cut", "comment"]
 
 
 class NoTableError(DataError):
@@ -59,7 +59,7 @@ class Block:
     lines: Ints
     cells: Mapping[int, Cells]
     faults: Mapping[int, Fault] = field(default_factory=dict)
-    """By line: rows of statistics, rows with too many fields, and a last row that was cut short."""
+    """By line: rows of statistics, rows with too many fields, a last row cut short, and comments with numbers."""
 
 
 @dataclass(frozen=True)

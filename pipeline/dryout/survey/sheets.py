@@ -18,7 +18,6 @@ from dryout.ingest.plan import by_clock
 from dryout.ingest.quality.bad_readings import is_overload
 from dryout.ingest.quality.tally import Tally
 from dryout.rig.clock import Clock
-from dryout.units import is_lab_unit
 
 _BOOKKEEPING = re.compile(
     r"alarm.*|scan(?:number)?|index|record|no\.?|number|sample|row|番号|message|comments?|remarks?|notes?"
@@ -92,7 +91,6 @@ def _read(sheet: Sheet, clock: ClockReader | None, notes: Sequence[str]) -> Surv
     ends = [float(t) for rows in Timeline(reader, tally).ordered(counted()) if len(rows) for t in rows.time[[0, -1]]]
     start = zero.later(ends[0]) if ends and (zero := reader.zero()) else None
     notes = [*notes, *(finding.message for finding in tally.findings()), *_about_the_clock(clock, start)]
-    notes += _about_units_in_cells(sheet)
     duration = ends[-1] - ends[0] if clock and ends else None
     return Survey(sheet, clock, count, start, duration, list(channels.values()), notes)
 
@@ -100,14 +98,6 @@ def _read(sheet: Sheet, clock: ClockReader | None, notes: Sequence[str]) -> Surv
 def _is_channel(column: Column) -> bool:
     is_named = column.header and not (column.kind == "blank" and column.name.isdigit() and not column.unit)
     return bool(is_named) and column.kind in ("number", "blank") and not _BOOKKEEPING.fullmatch(folded(column.name))
-
-
-def _about_units_in_cells(sheet: Sheet) -> Iterator[str]:
-    for column in sheet.columns:
-        first = next(filter(None, column.sample), "")
-        suffix = re.fullmatch(r"[+-]?[0-9][0-9.,]*\s*(.{1,20})", first)
-        if column.kind == "text" and suffix and is_lab_unit(suffix[1]):
-            yield f"Column {column.header!r} cannot be read, since it has units in its cells, like {first[:40]!r}."
 
 
 def _about_the_clock(clock: ClockReader | None, start: Zero | None) -> Iterator[str]:

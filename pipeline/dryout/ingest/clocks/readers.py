@@ -122,10 +122,11 @@ class _Numeric(ClockReader):
 
     def seconds(self, block: Block) -> Floats:
         index = self.columns[0]
-        values = to_numbers(block.cells[index], self.sheet.columns[index].decimal)[0]
+        column = self.sheet.columns[index]
+        values = to_numbers(block.cells[index], column.decimal, column.unit)[0]
         if self.assumes_seconds and (pattern := self._packed.evident_format(values)):
             raise DataError(
-                f"{self.sheet.label}: column {self.sheet.columns[index].header!r} seems to hold clock times without "
+                f"{self.sheet.label}: column {column.header!r} seems to hold clock times without "
                 f'colons. Name it as column under [time], with format = "{pattern}", or unit = "s" if it holds seconds.'
             )
         scale = DAY if self.unit == "excel" else conversion(self.unit, "s").scale
@@ -263,7 +264,7 @@ def _shows(column: Column, test: Callable[[str], bool]) -> bool:
 
 
 def _values(column: Column) -> Floats:
-    values = to_numbers(pa.array(column.sample, pa.string()), column.decimal)[0]
+    values = to_numbers(pa.array(column.sample, pa.string()), column.decimal, column.unit)[0]
     return values[np.isfinite(values)]
 
 

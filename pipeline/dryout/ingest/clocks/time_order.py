@@ -51,7 +51,7 @@ def read_rows(clock: ClockReader, wanted: Sequence[int], tally: Tally, *, typed:
         if not len(block.lines):
             continue
         time = clock.seconds(block)
-        numbers = {index: to_numbers(block.cells[index], sheet.columns[index].decimal) for index in wanted}
+        numbers = {i: to_numbers(block.cells[i], sheet.columns[i].decimal, sheet.columns[i].unit) for i in wanted}
         rows = Rows(time, block.lines, {index: values for index, (values, _) in numbers.items()})
         is_lost = ~(np.abs(time) < _LONGEST_RUN) | _at_fault(block, "surplus")
         is_aside = _at_fault(block, "summary") | _at_fault(block, "cut")
