@@ -10,6 +10,7 @@ from dryout.analysis.catalogue import FLAGS
 from dryout.benchmark.flags import OF_POINTS
 from dryout.correlations import Correlation, Limit, catalogue
 from dryout.flags import Flag
+from dryout.fluids.coolants import COOLANTS, Coolant
 from dryout.rig import Rig
 from dryout_schemas.glossary import PER_THERMOCOUPLE, TERMS
 
@@ -29,6 +30,17 @@ lambda = sqrt(sigma/(g (rho_f - rho_g)))    b = rho_g g (rho_f - rho_g)
 The forms of Qu and Mudawar, Roday and Jensen, Milani and Tibiriçá, and Basu, Peles and Jensen are from their own
 papers. The others are from secondary printings, chiefly in those four papers, and were checked against data. A limit
 marked *unconfirmed* was found in none of them.
+"""
+_COOLANTS = """\
+# Coolants
+
+These fluids work by name, although CoolProp lacks some or all of their properties. dryout adds the ones that are listed
+here. They have values over the stated range of saturation temperature, and none outside it.
+[A table of your own](benchmark.md#fluids) overrides any of them.
+
+A stand-in gives every run, prediction and benchmark point the flag `stand_in_fluid`, and an estimate gives it
+`estimated_properties`. The likely errors are judged from the spread between sources near 1 atm, most of them
+second-hand. No uncertainty that dryout reports includes them.
 """
 
 
@@ -61,6 +73,18 @@ def _entry(correlation: Correlation) -> Iterator[str]:
     yield ""
 
 
+def _coolant(coolant: Coolant) -> Iterator[str]:
+    facts = ["From {} to {} degC.".format(*coolant.celsius_range)]
+    facts += [f"Also called {' or '.join(coolant.aliases)}."] * bool(coolant.aliases)
+    facts += [f"The other properties are CoolProp's, for `{coolant.in_coolprop}`."] * bool(coolant.in_coolprop)
+    yield from (f"## {coolant.name}", "", *facts, *filter(None, [coolant.stand_in]), "")
+    rows = (
+        (f"`{name}`", "**Estimate.** " * source.is_estimate + source.citation, source.likely_error)
+        for name, source in coolant.sources.items()
+    )
+    yield from _table(("Property", "Source", "Likely error"), rows)
+
+
 def _flags(flags: Iterable[Flag]) -> Iterator[str]:
     return _table(("Flag", "Severity", "Meaning"), ((f"`{f.name}`", f.severity, f.meaning) for f in flags))
 
@@ -83,6 +107,7 @@ def generated() -> dict[str, str]:
     schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", **Rig.model_json_schema()}
     return {
         "docs/correlations.md": "\n".join([_NOTICE, _CATALOGUE, *entries]),
+        "docs/coolants.md": "\n".join([_NOTICE, _COOLANTS, *(line for c in COOLANTS for line in _coolant(c))]),
         "docs/glossary.md": "\n".join([_NOTICE, *_glossary()]),
         "schemas/rig.schema.json": json.dumps(schema, indent=1) + "\n",
     }

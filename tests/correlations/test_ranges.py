@@ -38,7 +38,7 @@ def test_a_value_out_of_range_is_given_with_the_limits_that_it_breaks(name, chan
     ("name", "changes", "reason"),
     [
         ("bowring", {"fluid": "R134a", "P_out": "8 bar"}, "for water only"),
-        pytest.param("shah", {"fluid": "R113", "P_out": "2 bar"}, "no liquid viscosity", marks=pytest.mark.slow),
+        pytest.param("shah", {"fluid": "R114", "P_out": "2 bar"}, "no liquid viscosity", marks=pytest.mark.slow),
         ("roday_jensen", {"heated_length": "3 m"}, "beyond the pole at L/d = 279.8"),
         ("groeneveld", {}, "needs its look-up table"),
         ("basu", {"dT_sub": "2 K"}, "two roots"),

@@ -22,7 +22,7 @@ def test_usual_spellings(spelling, name):
     assert get_fluid(spelling).name == name
 
 
-@pytest.mark.parametrize(("name", "words"), [("Watter", "Did you mean 'Water'"), ("HFE-7100", "saturation table")])
+@pytest.mark.parametrize(("name", "words"), [("Watter", "Did you mean 'Water'"), ("HFE-7200", "saturation table")])
 def test_an_unknown_fluid_is_refused_with_a_remedy(name, words):
     with pytest.raises(UsageError, match=words):
         get_fluid(name)
@@ -59,6 +59,9 @@ def test_fits_agree_with_coolprop_to_a_millionth_and_coolprop_serves_beyond_them
         assert getattr(found, field) == pytest.approx(
             PropsSI(key, "P", p, "Q", int(field.endswith("g")), name), rel=1e-6
         )
+    assert np.array(fluid.vapour(p)) == pytest.approx(
+        np.array([PropsSI(k, "P", p, "Q", 1, name) for k in "CL"]), rel=1e-6
+    )
     h_f, h_g = (PropsSI("H", "P", p, "Q", quality, name) for quality in (0, 1))
     assert found.h_fg == pytest.approx(h_g - h_f, rel=1e-6)
     assert (abs(found.h_f - h_f) < 1e-6 * found.h_fg).all()
@@ -87,10 +90,10 @@ def test_a_saturation_table_is_interpolated_and_never_extrapolated(tmp_path):
 
 @pytest.mark.slow
 def test_a_table_adds_the_viscosity_that_coolprop_lacks(tmp_path):
-    (tmp_path / "r113.csv").write_text("fluid,T_sat [degC],mu_f [mPa s]\nR113,30,0.5\nR113,60,0.5\n")
-    assert np.isnan(get_fluid("R113").saturation(1e5).mu_f)
-    state = get_fluid("r113.csv", tmp_path).saturation(1e5)
-    assert (state.mu_f, state.h_fg) == (pytest.approx(5e-4), pytest.approx(144e3, rel=0.01))
+    (tmp_path / "r114.csv").write_text("fluid,T_sat [degC],mu_f [mPa s]\nR114,0,0.5\nR114,60,0.5\n")
+    assert np.isnan(get_fluid("R114").saturation(1e5).mu_f)
+    state = get_fluid("r114.csv", tmp_path).saturation(1e5)
+    assert (state.mu_f, state.h_fg) == (pytest.approx(5e-4), pytest.approx(136e3, rel=0.01))
 
 
 @pytest.mark.parametrize(

@@ -3,12 +3,13 @@
 from dryout.analysis import flags as analysis
 from dryout.chf import flags as chf
 from dryout.flags import SEPARATOR, Flag
+from dryout.fluids import flags as fluids
 from dryout.ingest import flags as ingest
 from dryout.reduce import flags as reduce
 
 FLAGS = {
     flag.name: flag
-    for module in (ingest, chf, reduce, analysis)
+    for module in (ingest, chf, reduce, fluids, analysis)
     for flag in vars(module).values()
     if isinstance(flag, Flag)
 }

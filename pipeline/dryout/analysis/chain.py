@@ -12,7 +12,7 @@ from dryout.analysis.tables import POINT_NEEDS, budget_of, flagged_steps, headli
 from dryout.chf import Verdict, caveats, find_backflow
 from dryout.chf.flags import VAPOUR_BACKFLOW
 from dryout.flags import Finding, step_list
-from dryout.fluids import Fluid
+from dryout.fluids import Fluid, fluid_findings
 from dryout.ingest import Samples
 from dryout.reduce import InletSubstitute, LossFit, LossPoints, Reduction, reduce_steps
 from dryout.reduce.flags import POSSIBLY_PREMATURE, SEVERE_OSCILLATION
@@ -63,6 +63,7 @@ def _analyse(
         *(_about_backflow(backflow, reduction) for backflow in backflows),
         *(finding for verdict in verdicts for finding in _about_the_point(verdict, reduction)),
         *reduction.findings,
+        *fluid_findings(fluid, reduction.steps["P_out"]),
         *samples.findings,
     )
     tests = checked(Tests, tests_table(name, rig, timeline, verdicts, reduction, findings), "the table of tests")

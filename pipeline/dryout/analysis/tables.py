@@ -10,6 +10,7 @@ from dryout.analysis.flags import DECIDED, SEVERAL_TESTS
 from dryout.chf import Verdict, approach_of, superseded
 from dryout.chf.flags import EXCURSION
 from dryout.flags import SEPARATOR, Finding, join_flags
+from dryout.fluids.flags import OF_FLUIDS
 from dryout.reduce import Reduction
 from dryout.reduce.checks import run_loss
 from dryout.reduce.flags import ONSET_OF_BOILING, UNSTEADY
@@ -56,7 +57,9 @@ def bears_on_verdict(finding: Finding, verdict: Verdict, timeline: Timeline) -> 
 
 
 def flagged_steps(steps: pd.DataFrame, timeline: Timeline, findings: Sequence[Finding]) -> pd.DataFrame:
-    cells = [join_flags(f.flag for f in findings if concerns(f, step)) for step in timeline.steps]
+    cells = [
+        join_flags(f.flag for f in findings if concerns(f, step) or f.flag in OF_FLUIDS) for step in timeline.steps
+    ]
     return pd.concat([steps, pd.Series(cells, name="flags", dtype="str")], axis=1)
 
 

@@ -10,8 +10,9 @@ from dryout.arrays import Bools, Floats, Ints
 from dryout.benchmark import flags
 from dryout.benchmark.points import NUMBERS, Points
 from dryout.correlations import RECTANGULAR, ROUND, Conditions
-from dryout.flags import Flag
-from dryout.fluids import Fluid, Saturation
+from dryout.flags import Finding, Flag
+from dryout.fluids import Fluid, Saturation, fluid_findings
+from dryout.fluids.flags import OF_FLUIDS, flagged_states
 
 # The allowance keeps a difference of exactly 0.02 from being decided by rounding.
 _QUALITY_TOLERANCE = 0.02 + 1e-12
@@ -124,6 +125,19 @@ def point_keys(points: Points) -> Ints:
     return pd.util.hash_pandas_object(table, index=False).to_numpy().view(np.int64)
 
 
+def doubtful_fluids(points: Points, pressure: Floats) -> dict[Flag, Bools]:
+    """The points that inherit each flag from their fluid."""
+    found = {flag: np.zeros(len(points), dtype=bool) for flag in OF_FLUIDS}
+    for fluid, rows in _each_fluid(points):
+        for flag, holds in flagged_states(fluid, pressure[rows]).items():
+            found[flag][rows] = holds
+    return found
+
+
+def about_the_fluids(points: Points, pressure: Floats) -> list[Finding]:
+    return [finding for fluid, rows in _each_fluid(points) for finding in fluid_findings(fluid, pressure[rows])]
+
+
 def suspect_points(points: Points, s: Conditions) -> dict[Flag, Bools]:
     """The points that each flag concerns."""
     x_balance = s.outlet_quality(points.column("q_p"))
@@ -141,4 +155,5 @@ def suspect_points(points: Points, s: Conditions) -> dict[Flag, Bools]:
         flags.INLET_ABOVE_SATURATION: inlet_above_saturation(points, s),
         flags.NO_PROPERTIES: np.isnan(s.x_in),
         flags.DIAMETER_REPLACED: abs(points.column("diameter") / s.d - 1) > _DIAMETER_TOLERANCE,
+        **doubtful_fluids(points, s.p),
     }

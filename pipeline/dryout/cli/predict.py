@@ -40,7 +40,7 @@ def _option(name: str) -> str:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     section = parser.add_argument_group("the test section: a rig file, or its fluid and sizes")
     section.add_argument("--rig", type=Path, metavar="FILE", help="its constant sensors fill in the condition")
-    section.add_argument("--fluid", help="a CoolProp name, or the path of a saturation table")
+    section.add_argument("--fluid", help="a name like Water, R134a or FC-72, or the path of a saturation table")
     condition = parser.add_argument_group("the condition")
     for group, options in ((section, _GEOMETRY), (condition, _STATE)):
         for name, text in options.items():
@@ -55,6 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from dryout.benchmark.planning import Plan
+    from dryout.benchmark.states import about_the_fluids
     from dryout.tables import to_csv
 
     correlations = scoring.chosen_correlations(arguments)
@@ -72,6 +73,8 @@ def run(arguments: argparse.Namespace) -> int:
         print(json.dumps({"format": _FORMAT, "condition": plan.condition(), "predictions": rows}, indent=2))
     else:
         _print(table, plan.condition(), plan.power_is)
+    for finding in about_the_fluids(plan.points, plan.conditions.p):
+        warn(finding.message)
     return 0
 
 

@@ -1,6 +1,7 @@
 """Properties straight from CoolProp. Importing this module takes seconds, so callers import it late."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 from CoolProp import CoolProp
@@ -19,6 +20,21 @@ def limits(name: str) -> tuple[float, float, float]:
     """The lowest temperature, and the triple-point and critical pressures."""
     state = CoolProp.AbstractState("HEOS", name)
     return state.Tmin(), state.trivial_keyed_output(CoolProp.iP_triple), state.p_critical()
+
+
+def molar_mass(name: str) -> float:
+    return float(CoolProp.AbstractState("HEOS", name).molar_mass())
+
+
+def vapour(name: str, pressures: Floats) -> Floats:
+    """Dew point, heat capacity and conductivity (state, 3)."""
+    state = CoolProp.AbstractState("HEOS", name)
+    rows = np.full((len(pressures), 3), np.nan)
+    for row, pressure in zip(rows, pressures, strict=True):
+        with suppress(ValueError):
+            state.update(CoolProp.PQ_INPUTS, pressure, 1)
+            row[:] = state.T(), _optional(state.cpmass), _optional(state.conductivity)
+    return rows
 
 
 def saturation(name: str, pressures: Floats) -> Saturation:

@@ -9,6 +9,7 @@ import numpy as np
 from dryout.errors import UsageError, suggestion
 from dryout.fluids.base import Fluid
 from dryout.fluids.cache import Arrays, cached
+from dryout.fluids.coolants import COOLANTS
 from dryout.fluids.fitted import FittedFluid
 
 _TABLE_EXTENSIONS = (".csv", ".tsv", ".txt", ".dat", ".gz", ".xlsx", ".xls", ".ods", ".parquet")
@@ -23,14 +24,15 @@ def get_fluid(name: str, folder: Path | None = None) -> Fluid:
             raise UsageError(f"fluid: there is no saturation table {path}. Its path starts at the file that names it.")
         from dryout.fluids.tabulated import read_saturation_table
 
-        return read_saturation_table(path, _in_coolprop)
-    if fluid := _in_coolprop(name):
+        return read_saturation_table(path, _by_name)
+    if fluid := _by_name(name):
         return fluid
-    known = sorted(set(_coolprop_names().values()))
+    known = sorted(set(_known_names().values()))
     isomers = [other for other in known if _folded(other) in (f"{_folded(name)}e", f"{_folded(name)}z")]
     hint = f" Say which isomer: {' or '.join(isomers)}." if isomers[1:] else suggestion(name, known)
     raise UsageError(
-        f"fluid {name!r} is not in CoolProp.{hint} For a fluid that it lacks, give the path of a saturation table."
+        f"fluid {name!r} is not in CoolProp or among dryout's coolants.{hint} "
+        "For another fluid, give the path of a saturation table."
     )
 
 
@@ -39,12 +41,19 @@ def saturation_table_path(name: str, folder: Path | None = None) -> Path | None:
     return Path(folder or "", name) if name.lower().endswith(_TABLE_EXTENSIONS) else None
 
 
-def _in_coolprop(name: str) -> Fluid | None:
-    known = _coolprop_names().get(_folded(name))
-    return _fitted(known) if known else None
+def _by_name(name: str) -> Fluid | None:
+    known = _known_names().get(_folded(name))
+    return _built_in(known) if known else None
 
 
-_fitted = cache(FittedFluid)
+@cache
+def _built_in(name: str) -> Fluid:
+    coolant = next((coolant for coolant in COOLANTS if coolant.name == name), None)
+    if coolant is None:
+        return FittedFluid(name)
+    from dryout.fluids.tabulated import read_coolant
+
+    return read_coolant(coolant, FittedFluid(coolant.in_coolprop) if coolant.in_coolprop else None)
 
 
 def _folded(name: str) -> str:
@@ -53,12 +62,13 @@ def _folded(name: str) -> str:
 
 
 @cache
-def _coolprop_names() -> dict[str, str]:
+def _known_names() -> dict[str, str]:
     def build() -> Arrays:
         from dryout.fluids import exact
 
         pairs = [(alias, name) for name, others in exact.aliases().items() for alias in (name, *others) if alias]
         return {"pairs": np.array(pairs)}
 
-    pairs = [*cached("aliases", build)["pairs"].tolist(), *_USUAL_ISOMERS.items()]
+    coolants = [(alias, coolant.name) for coolant in COOLANTS for alias in (coolant.name, *coolant.aliases)]
+    pairs = [*cached("aliases", build)["pairs"].tolist(), *_USUAL_ISOMERS.items(), *coolants]
     return {_folded(alias): name for alias, name in pairs}

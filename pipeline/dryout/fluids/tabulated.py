@@ -1,6 +1,6 @@
-"""A fluid from a user's saturation table, alone or together with CoolProp."""
+"""A fluid from a saturation table, a user's or a coolant's, alone or together with a fluid that it names."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from dryout.arrays import Floats
 from dryout.errors import UnitError, UsageError
-from dryout.fluids.base import Fluid, Saturation
+from dryout.fluids.base import Doubts, Fluid, Saturation, Vapour
+from dryout.fluids.coolants import Coolant
 from dryout.formats import Table, read_table
 from dryout.units import conversion
 
-_UNITS = {
+UNITS = {
     "T_sat": "K",
     "P_sat": "Pa",
     "rho_f": "kg/m^3",
@@ -25,12 +26,15 @@ _UNITS = {
     "mu_g": "Pa*s",
     "k_f": "W/(m*K)",
     "sigma": "N/m",
+    "cp_g": "J/(kg*K)",
+    "k_g": "W/(m*K)",
     "P_crit": "Pa",
+    "M": "kg/mol",
 }
 _OTHER_NAMES = {"T_sat": ("T", "temperature"), "P_sat": ("P", "pressure")}
-# These hang together, so they come all from the table or all from CoolProp.
+# These hang together, so they come all from the table or all from the fluid that it names.
 _STATE = ("T_sat", "P_sat", "rho_f", "rho_g", "h_fg")
-_SEPARABLE = ("cp_f", "mu_f", "mu_g", "k_f", "sigma")
+_SEPARABLE = ("cp_f", "mu_f", "mu_g", "k_f", "sigma", "cp_g", "k_g")
 _EXPONENTIAL = ("P_sat", "rho_g", "mu_f")
 
 Columns = Mapping[str, Floats]
@@ -52,8 +56,9 @@ def _snapped(values: Floats, axis: Floats) -> Floats:
     return np.where(np.isclose(values, inside, rtol=1e-9, atol=0), inside, values)
 
 
-def _separable(columns: Columns, temperature: Floats) -> dict[str, Floats]:
-    return {name: _interpolated(columns, name, temperature) for name in _SEPARABLE if name in columns}
+def _separable(columns: Columns, names: Iterable[str], temperature: Floats) -> dict[str, Floats]:
+    given = (name for name in names if name in _SEPARABLE and name in columns)
+    return {name: _interpolated(columns, name, temperature) for name in given}
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +67,8 @@ class TabulatedFluid:
 
     name: str
     critical_pressure: float
+    molar_mass: float
+    doubts: Doubts
     columns: Columns
     filler: Fluid | None
     """Gives the properties that the table lacks."""
@@ -71,9 +78,18 @@ class TabulatedFluid:
         axis = np.log(self.columns["P_sat"])
         T = -1 / np.interp(np.log(np.where(p > 0, p, np.nan)), axis, -1 / self.columns["T_sat"], np.nan, np.nan)
         filled = self.filler.saturation(p)._asdict() if self.filler else {}
-        values = {name: np.where(np.isnan(T), np.nan, filled.get(name, np.nan)) for name in _SEPARABLE}
+        values = {name: np.where(np.isnan(T), np.nan, filled.get(name, np.nan)) for name in Saturation._fields}
         values |= {n: _interpolated(self.columns, n, T) for n in Saturation._fields if n in self.columns}
         return Saturation(**values | {"T_sat": np.asarray(T)})
+
+    def vapour(self, pressure: ArrayLike) -> Vapour:
+        T = self.saturation(pressure).T_sat
+        filled = self.filler.vapour(pressure)._asdict() if self.filler else {}
+        values = {name: np.where(np.isnan(T), np.nan, filled.get(name, np.nan)) for name in Vapour._fields}
+        return Vapour(**values | _separable(self.columns, Vapour._fields, T))
+
+    def glide(self, pressure: ArrayLike) -> Floats:
+        return self.filler.glide(pressure) if self.filler else np.zeros(np.shape(pressure))
 
     def liquid_enthalpy(self, temperature: ArrayLike, pressure: ArrayLike) -> Floats:
         return _interpolated(self.columns, "h_f", np.broadcast_arrays(temperature, pressure)[0])
@@ -82,54 +98,98 @@ class TabulatedFluid:
         return _interpolated(self.columns, "rho_f", np.broadcast_arrays(temperature, pressure)[0])
 
 
+@dataclass(frozen=True, eq=False)
 class SupplementedFluid:
-    """CoolProp gives the state, and the table some of the other properties."""
+    """Another fluid gives the state, and the table some of the other properties."""
 
-    def __init__(self, base: Fluid, columns: Columns) -> None:
-        self._base, self._columns = base, columns
-        self.name, self.critical_pressure = base.name, base.critical_pressure
+    name: str
+    doubts: Doubts
+    columns: Columns
+    base: Fluid
+
+    @property
+    def critical_pressure(self) -> float:
+        return self.base.critical_pressure
+
+    @property
+    def molar_mass(self) -> float:
+        return self.base.molar_mass
 
     def saturation(self, pressure: ArrayLike) -> Saturation:
-        state = self._base.saturation(pressure)
-        return state._replace(**_separable(self._columns, state.T_sat))
+        state = self.base.saturation(pressure)
+        return state._replace(**_separable(self.columns, Saturation._fields, state.T_sat))
+
+    def vapour(self, pressure: ArrayLike) -> Vapour:
+        T_sat = self.base.saturation(pressure).T_sat
+        return self.base.vapour(pressure)._replace(**_separable(self.columns, Vapour._fields, T_sat))
+
+    def glide(self, pressure: ArrayLike) -> Floats:
+        return self.base.glide(pressure)
 
     def liquid_enthalpy(self, temperature: ArrayLike, pressure: ArrayLike) -> Floats:
-        return self._base.liquid_enthalpy(temperature, pressure)
+        return self.base.liquid_enthalpy(temperature, pressure)
 
     def liquid_density(self, temperature: ArrayLike, pressure: ArrayLike) -> Floats:
-        return self._base.liquid_density(temperature, pressure)
+        return self.base.liquid_density(temperature, pressure)
 
 
-def read_saturation_table(path: Path, in_coolprop: Callable[[str], Fluid | None]) -> Fluid:
+def read_coolant(coolant: Coolant, base: Fluid | None) -> Fluid:
+    """`base` is the fluid of CoolProp that the coolant names."""
+    table = read_table(coolant.table)
+    columns = _columns(coolant.table, table)
+    estimates = {name: source.likely_error for name, source in coolant.sources.items() if source.is_estimate}
+    doubts = Doubts(coolant.stand_in, estimates)
+    if base:
+        return SupplementedFluid(coolant.name, doubts, columns, base)
+    return _tabulated(coolant.name, doubts, columns, None)
+
+
+def read_saturation_table(path: Path, by_name: Callable[[str], Fluid | None]) -> Fluid:
     table = read_table(path)
     columns, index = _columns(path, table), table.find("fluid")
     names = set() if index is None else {cell.strip() for cell in table.text(index)} - {""}
     if len(names) > 1:
         raise UsageError(f"{path}: the fluid column names {len(names)} fluids. Give each its own table.")
-    base = in_coolprop(*names) if names else None
+    base = by_name(*names) if names else None
     if base and not columns.keys() & {"rho_f", "rho_g", "h_fg", "h_f"}:
         if "T_sat" not in columns and "P_sat" in columns:
             columns["T_sat"] = base.saturation(columns["P_sat"]).T_sat
         if "T_sat" not in columns or not columns.keys() & set(_SEPARABLE):
-            raise UsageError(f"{path}: to add to CoolProp, give T_sat and any of {', '.join(_SEPARABLE)}.")
-        return SupplementedFluid(base, _in_order(path, table, columns, ("T_sat",)))
+            raise UsageError(f"{path}: to add to {base.name}, give T_sat and any of {', '.join(_SEPARABLE)}.")
+        return SupplementedFluid(
+            base.name, base.doubts.without(columns), _in_order(path, table, columns, ("T_sat",)), base
+        )
     missing = [name for name in _STATE if name not in columns]
     if missing := missing + ([] if columns.keys() & {"h_f", "cp_f"} else ["cp_f or h_f"]):
         raise UsageError(
             f"{path}: this saturation table has no column for {', '.join(missing)}. To add only some of "
-            f"{', '.join(_SEPARABLE)} to a fluid that CoolProp has, name that fluid in a column `fluid`."
+            f"{', '.join(_SEPARABLE)} to a fluid that dryout knows, name that fluid in a column `fluid`."
         )
     columns = _in_order(path, table, columns, _STATE if "h_f" in columns else (*_STATE, "cp_f"))
+    name = base.name if base else next(iter(names), path.stem)
+    if base is None or base.doubts == Doubts():
+        return _tabulated(name, Doubts(), columns, base)
+    if columns.keys() >= {*Saturation._fields} - {"h_f"}:
+        # A table that is whole must not take on a stand-in or an estimate for the sake of a rarely used property.
+        return _tabulated(name, Doubts(), columns, None)
+    return _tabulated(name, base.doubts.without(columns), columns, base)
+
+
+def _tabulated(name: str, doubts: Doubts, columns: Columns, filler: Fluid | None) -> Fluid:
     if "h_f" not in columns:
         cp, T = columns["cp_f"], columns["T_sat"]
-        columns["h_f"] = np.cumulative_sum((cp[1:] + cp[:-1]) / 2 * np.diff(T), include_initial=True)
-    critical = np.nanmax(columns["P_crit"]) if "P_crit" in columns else base.critical_pressure if base else np.nan
-    return TabulatedFluid(base.name if base else next(iter(names), path.stem), float(critical), columns, base)
+        columns = {**columns, "h_f": np.cumulative_sum((cp[1:] + cp[:-1]) / 2 * np.diff(T), include_initial=True)}
+
+    def constant(column: str, attribute: str) -> float:
+        return float(np.nanmax(columns[column]) if column in columns else getattr(filler, attribute, np.nan))
+
+    critical_pressure, molar_mass = constant("P_crit", "critical_pressure"), constant("M", "molar_mass")
+    return TabulatedFluid(name, critical_pressure, molar_mass, doubts, columns, filler)
 
 
 def _columns(path: Path, table: Table) -> dict[str, Floats]:
     columns = {}
-    for name, si_unit in _UNITS.items():
+    for name, si_unit in UNITS.items():
         found = (table.find(spelling) for spelling in (name, *_OTHER_NAMES.get(name, ())))
         if (index := next((i for i in found if i is not None), None)) is None:
             continue

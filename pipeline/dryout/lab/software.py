@@ -40,6 +40,7 @@ def same_dryout(software: Mapping[str, str]) -> bool:
 def _source_digest() -> str:
     """Tells apart two copies that were installed from different commits under one version number."""
     digest = hashlib.sha256()
-    for path in sorted(Path(dryout.__file__).parent.rglob("*.py"), key=Path.as_posix):
+    package = Path(dryout.__file__).parent
+    for path in sorted([*package.rglob("*.py"), *package.glob("fluids/*/*.csv")], key=Path.as_posix):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]
