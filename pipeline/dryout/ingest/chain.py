@@ -24,7 +24,7 @@ from dryout.ingest.quality.validation import validate_traces
 from dryout.ingest.recording import SPIKES, Pace, record
 from dryout.ingest.samples import Samples, Trace
 from dryout.rig import Rig
-from dryout.rig.sensors import Sensor
+from dryout.rig.sensors import PREHEATER, Sensor
 from dryout.units import parse_quantity, split_quantity
 
 _INDISPENSABLE = ("voltage", "current", "resistance", "power", "flow", "T_in", "P_out")
@@ -50,8 +50,9 @@ def read_run(files: Sequence[Path], rig: Rig, folder: Path) -> Samples:
         if sensor.value is not None:
             value = _constant(name, sensor, converters[name], tally)
             traces[name] = Trace.of(clock, np.full(len(clock), value), held=True)
-    if "power" not in traces:
-        traces["power"] = electrical_power(traces)
+    heaters = ["", PREHEATER] if rig.preheater else [""]
+    for heater in (heater for heater in heaters if f"{heater}power" not in traces):
+        traces[f"{heater}power"] = electrical_power(traces, heater)
     if main.pace == "logged":
         traces |= _sound_temperatures(traces, streams, rig, end, tally)
     _note_dead_sensors(traces, tally, main.first.sheet.label)
@@ -67,7 +68,7 @@ def read_run(files: Sequence[Path], rig: Rig, folder: Path) -> Samples:
         sentence = f"The dates in {main.first.sheet.path.name} read two ways. Set date_order under [time]."
         tally.add(flags.AMBIGUOUS_DATE, None, sentence)
     return Samples(
-        traces={name: traces[name] for name in dict.fromkeys([*sensors, "power"])},
+        traces={name: traces[name] for name in dict.fromkeys([*sensors, *(f"{heater}power" for heater in heaters)])},
         findings=tuple(tally.findings()),
         origins=origins(streams, folder),
         start=main.zero.moment() if main.zero else None,

@@ -1,6 +1,6 @@
 """Building blocks of the rig file's models. A value is written with its unit and held as an SI float."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from pydantic import (
     BaseModel,
@@ -57,8 +57,11 @@ def dimensional(unit: str, *, difference: bool = False, positive: bool = False) 
 
 
 def unit_of_field(field: FieldInfo) -> str | None:
-    """The SI unit of a required dimensional field."""
-    return next((str(mark) for mark in field.metadata if isinstance(mark, SIUnit)), None)
+    """The SI unit of a dimensional field. Of a union, it is that of the first member."""
+    parts = [*field.metadata, field.annotation]
+    while parts and not isinstance(parts[0], SIUnit):
+        parts[:1] = get_args(parts[0])
+    return str(parts[0]) if parts else None
 
 
 Length = Annotated[float, *dimensional("m", positive=True)]

@@ -5,10 +5,14 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
+import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field, PositiveInt, model_validator
 
+from dryout.arrays import Floats
 from dryout.rig.accuracy import parse_accuracy
-from dryout.rig.fields import Area, Conductivity, Length, Table, unit_of_field
+from dryout.rig.conductivity import SolidConductivity
+from dryout.rig.fields import Area, Length, Table, unit_of_field
 from dryout.units import Quantity, quantity
 
 
@@ -51,30 +55,64 @@ def _single_channel(area: float, heated: float, wetted: float, length: float) ->
 
 class _Geometry(Table):
     heated_length: Length
+    conductivity: SolidConductivity | None = None
+    """Of the solid: a value, or rows of a temperature and a value."""
     tolerance: dict[str, str] = {}  # noqa: RUF012  (pydantic copies defaults)
-    """95 % bounds on any of the sizes or the conductivity, like channel_width = "5 um" or "2 %"."""
+    """95 % bounds on any size, the conductivity, or each thermocouple's `depth`, like channel_width = "5 um"."""
 
     @abstractmethod
     def section(self) -> Section: ...
 
+    def conductivity_at(self, temperature: ArrayLike) -> Floats:
+        """In W/(m K); NaN if none is stated. A table is read linearly, and keeps its end values beyond its ends."""
+        if isinstance(self.conductivity, tuple):
+            return np.asarray(np.interp(np.asarray(temperature, np.float64), *np.transpose(self.conductivity)))
+        return np.full(np.shape(temperature), self.conductivity or np.nan)
+
+    def nominal(self, name: str) -> float:
+        """A size in SI. For a table of conductivities it is their mean, with which a tolerance scales them all."""
+        value = getattr(self, name)
+        return float(np.mean([row[1] for row in value]) if isinstance(value, tuple) else value)
+
     def bounds(self) -> dict[str, float]:
-        """The tolerances in SI."""
-        units = {name: unit_of_field(field) for name, field in type(self).model_fields.items()}
+        """The tolerances of the sizes and the conductivity, in SI."""
+        fields = type(self).model_fields
+        units = {name: unit for name, field in fields.items() if getattr(self, name) and (unit := unit_of_field(field))}
         bounds = {}
         for name, text in self.tolerance.items():
-            if (unit := units.get(name)) is None:
-                known = ", ".join(key for key in units if units[key])
-                raise ValueError(f"tolerance: '{name}' is not one of {known}.")
-            bounds[name] = float(parse_accuracy(text, unit).bound(getattr(self, name)))
+            if name in units:
+                bounds[name] = float(parse_accuracy(text, units[name]).bound(self.nominal(name)))
+            elif name != "depth":
+                raise ValueError(f"tolerance: '{name}' is not one of {', '.join(units)}, depth.")
         return bounds
+
+    def depth_bound(self, depth: float) -> float:
+        """The tolerance of a thermocouple's depth in m. Each hole is drilled with an error of its own."""
+        return float(parse_accuracy(self.tolerance.get("depth", "0 m"), "m").bound(depth))
 
     @model_validator(mode="after")
     def _tolerances_parse(self) -> Self:
         self.bounds()
+        self.depth_bound(0.0)
         return self
 
 
-class HeatSink(_Geometry):
+class Block(_Geometry):
+    """A section that may be heated through a solid block, with thermocouples buried in it."""
+
+    block_area: Area | None = None
+    """The cross-section through which the heat passes the thermocouples, if that is not the base."""
+    block_depth: Length | None = None
+    """How far below the wetted wall that cross-section begins. By default it reaches the wall."""
+
+    @model_validator(mode="after")
+    def _block_is_complete(self) -> Self:
+        if self.block_depth is not None and self.block_area is None:
+            raise ValueError("block_depth says where block_area begins. Give that too.")
+        return self
+
+
+class HeatSink(Block):
     """Rectangular channels cut into a block that is heated from below."""
 
     kind: Literal["heat_sink"]
@@ -84,7 +122,7 @@ class HeatSink(_Geometry):
     cell_width: Length
     """One channel and one fin."""
     base_width: Length
-    conductivity: Conductivity
+    conductivity: SolidConductivity
     heated_sides: Literal[3, 4] = 3
 
     @model_validator(mode="after")
@@ -115,7 +153,7 @@ class Tube(_Geometry):
     kind: Literal["tube"]
     inner_diameter: Length
     outer_diameter: Length
-    conductivity: Conductivity
+    conductivity: SolidConductivity
 
     @model_validator(mode="after")
     def _has_a_wall(self) -> Self:
@@ -128,8 +166,8 @@ class Tube(_Geometry):
         return _single_channel(perimeter * self.inner_diameter / 4, perimeter, perimeter, self.heated_length)
 
 
-class Custom(_Geometry):
-    """Any other channel. Its thermocouples are taken to read the wetted wall."""
+class Custom(Block):
+    """Any other channel. A thermocouple without a `depth` is taken to read the wetted wall."""
 
     kind: Literal["custom"]
     flow_area: Area

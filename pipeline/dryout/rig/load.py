@@ -92,7 +92,7 @@ def _overlay(base: Mapping[str, Any], changes: Mapping[str, Any], table: str = "
             del merged[key]
         elif not (isinstance(value, dict) and isinstance(base.get(key), dict)):
             merged[key] = value
-        elif table in ("sensors", "wall", "meters"):
+        elif table in ("sensors", "wall", "meters") or (table == "preheater" and key != "heat_loss"):
             _refuse_a_doubtful_constant(f"{table}.{key}", base[key], value)
             merged[key] = overlay_sensor(base[key], value)
         elif key in ("geometry", "heat_loss") and _changes_kind(base[key], value):

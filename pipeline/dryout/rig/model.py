@@ -1,6 +1,7 @@
 """The whole rig file."""
 
 import re
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -10,11 +11,30 @@ from dryout.errors import suggestion
 from dryout.rig.clock import Clock, FileSettings
 from dryout.rig.decisions import Decision, ExcludeSensor, SignOff
 from dryout.rig.fields import Pressure, Table, Words
-from dryout.rig.geometry import Geometry, HeatSink
-from dryout.rig.sensors import Instrument, Sensor, Sensors, WallThermocouple, overlay_sensor
-from dryout.rig.settings import ChfSettings, DisplayUnits, HeatLossSettings, SteadySettings
+from dryout.rig.geometry import Geometry, Tube
+from dryout.rig.sensors import PREHEATER, Instrument, Preheater, Sensor, Sensors, WallThermocouple, overlay_sensor
+from dryout.rig.settings import (
+    ChfSettings,
+    DisplayUnits,
+    HeatFluxSettings,
+    HeatLossSettings,
+    OffsetSettings,
+    SteadySettings,
+)
 
 _INDISPENSABLE = {"power", "voltage", "current", "resistance", "flow", "T_in", "P_out"}
+
+
+@dataclass(frozen=True)
+class WallPosition:
+    """A place that has one wall temperature, from a single thermocouple or from a rake."""
+
+    z: float | None
+    thermocouples: tuple[str, ...]
+
+    @property
+    def is_rake(self) -> bool:
+        return len(self.thermocouples) > 1
 
 
 class Rig(Table):
@@ -34,9 +54,12 @@ class Rig(Table):
     meters: dict[str, Instrument] = Field(default_factory=dict)
     """Flow meters, of which `sensors.flow.meter` chooses one."""
     sensors: Sensors
+    preheater: Preheater | None = None
     wall: dict[str, WallThermocouple] = Field(default_factory=dict)
     steady: SteadySettings = Field(default_factory=SteadySettings)
     chf: ChfSettings = Field(default_factory=ChfSettings)
+    heat_flux: HeatFluxSettings = Field(default_factory=HeatFluxSettings)
+    offsets: OffsetSettings = Field(default_factory=OffsetSettings)
     heat_loss: HeatLossSettings = Field(default_factory=HeatLossSettings)
     display: DisplayUnits = Field(default_factory=DisplayUnits)
     notes: str = ""
@@ -46,8 +69,25 @@ class Rig(Table):
     """Only in a run's own file."""
 
     def all_sensors(self) -> dict[str, Sensor]:
-        """Every sensor by its name: the role, or a wall thermocouple's key."""
-        return {**self.sensors.present(), **self.wall}
+        """Every sensor by its name: the role, `preheater_<role>`, or a wall thermocouple's key."""
+        return {**self._loop_sensors(), **self.wall}
+
+    def _loop_sensors(self) -> dict[str, Sensor]:
+        preheater = self.preheater.present() if self.preheater else {}
+        return self.sensors.present() | {PREHEATER + role: sensor for role, sensor in preheater.items()}
+
+    def wall_positions(self) -> dict[str, WallPosition]:
+        """By the name in their columns, such as `T_w_<name>`: that of the rake, or of the single thermocouple."""
+        members: dict[str, list[str]] = {}
+        for name in self.wall:
+            members.setdefault(self.position_of(name), []).append(name)
+        return {name: WallPosition(self.wall[names[0]].z, tuple(names)) for name, names in members.items()}
+
+    def position_of(self, thermocouple: str) -> str:
+        return self.wall[thermocouple].rake or thermocouple
+
+    def rakes(self) -> dict[str, WallPosition]:
+        return {name: position for name, position in self.wall_positions().items() if position.is_rake}
 
     def calibration_files(self, folder: Path) -> list[Path]:
         """The tables that the sensors' calibrations read. `folder` is the rig file's."""
@@ -66,38 +106,85 @@ class Rig(Table):
                 return {**given, "sensors": {**sensors, "flow": overlay_sensor(meters[name], stated)}}
         return given
 
+    @model_validator(mode="before")
+    @classmethod
+    def _find_the_meters_thermometer(cls, given: Any) -> Any:
+        match given:
+            case {"sensors": {"flow": dict(flow)} as sensors} if sensors.get("T_meter") or given.get("preheater"):
+                nearest = "T_meter" if sensors.get("T_meter") else f"{PREHEATER}T_in"
+                return {**given, "sensors": {**sensors, "flow": {"temperature": nearest, **flow}}}
+        return given
+
+    @model_validator(mode="after")
+    def _the_meter_has_its_thermometer(self) -> Self:
+        if (name := self.sensors.flow.temperature) not in self._loop_sensors():
+            raise ValueError(f"sensors: flow.temperature names {name}, which is not a sensor here.")
+        return self
+
     @model_validator(mode="after")
     def _gauges_have_a_barometer(self) -> Self:
-        if self.barometer is None and (gauges := self.sensors.gauge_pressures()):
-            raise ValueError(
-                f"sensors.{gauges[0]} is a gauge pressure. State the barometric pressure above the first "
-                'table, like barometer = "101.3 kPa".'
-            )
+        for key, table in (("sensors", self.sensors), ("preheater", self.preheater)):
+            if self.barometer is None and table and (gauges := table.gauge_pressures()):
+                raise ValueError(
+                    f"{key}.{gauges[0]} is a gauge pressure. State the barometric pressure above the first "
+                    'table, like barometer = "101.3 kPa".'
+                )
         return self
 
     @model_validator(mode="after")
     def _thermocouples_fit(self) -> Self:
+        reserved = {*Sensors.model_fields, *(PREHEATER + role for role in Preheater.model_fields)}
         for name, thermocouple in self.wall.items():
-            if name in Sensors.model_fields or not name.strip() or re.search(r"[\x00-\x1f]", name):
-                raise ValueError(f"wall: {name!r} cannot name a thermocouple. Choose another name.")
+            for label in (name, self.position_of(name)):
+                if label in reserved or not label.strip() or re.search(r"[\x00-\x1f]", label):
+                    raise ValueError(f"wall: {label!r} cannot name a thermocouple or a rake. Choose another name.")
             if not 0 <= (thermocouple.z or 0) <= self.geometry.heated_length * (1 + 1e-9):
                 raise ValueError(f"wall.{name}.z lies outside the heated length.")
             if (thermocouple.depth or 0) < 0:
                 raise ValueError(f"wall.{name}.depth cannot be negative.")
-            if thermocouple.depth and not isinstance(self.geometry, HeatSink):
-                raise ValueError(f"wall.{name}.depth applies to a heat sink only. Remove it.")
+            if thermocouple.depth and isinstance(self.geometry, Tube):
+                raise ValueError(f"wall.{name}.depth applies to a heat sink or a custom section only. Remove it.")
+            if thermocouple.depth and self.geometry.conductivity is None:
+                raise ValueError(f"wall.{name}.depth needs geometry.conductivity, that of the solid above it.")
+        return self
+
+    @model_validator(mode="after")
+    def _rakes_are_lines(self) -> Self:
+        for rake in dict.fromkeys(filter(None, (thermocouple.rake for thermocouple in self.wall.values()))):
+            members = {name: member for name, member in self.wall.items() if member.rake == rake}
+            if rake in self.wall:
+                raise ValueError(f"wall: '{rake}' names both a thermocouple and a rake. Rename one.")
+            if lacking := [name for name, member in members.items() if member.depth is None]:
+                raise ValueError(f"wall.{lacking[0]} belongs to the rake '{rake}', so it needs a depth.")
+            if len({member.depth for member in members.values()}) < 2:
+                raise ValueError(
+                    f"wall: the rake '{rake}' needs thermocouples at two or more depths. It has {', '.join(members)}."
+                )
+            if len({None if member.z is None else round(member.z, 9) for member in members.values()}) > 1:
+                raise ValueError(f"wall: the rake '{rake}' is one line, so give {', '.join(members)} the same z.")
+        return self
+
+    @model_validator(mode="after")
+    def _heat_flux_has_one_source(self) -> Self:
+        if self.heat_flux.source == "rake" and not self.rakes():
+            raise ValueError('heat_flux: source "rake" needs wall thermocouples that share a name, like rake = "mid".')
+        if self.heat_flux.source == "rake" and self.heat_loss.method != "none":
+            raise ValueError("heat_loss: a rake measures the heat that is left after the loss. Remove the method.")
         return self
 
     @model_validator(mode="after")
     def _heat_loss_has_its_inputs(self) -> Self:
-        method = self.heat_loss.method
-        if method in ("line", "fit") and not (self.wall and (self.sensors.T_ambient or self.heat_loss.ambient)):
+        method, has_ambient = self.heat_loss.method, self.sensors.T_ambient or self.heat_loss.ambient
+        if method in ("line", "fit", "dry") and not (self.wall and has_ambient):
             raise ValueError(
                 f'heat_loss: method "{method}" needs a wall thermocouple, and either sensors.T_ambient or '
                 "heat_loss.ambient."
             )
         if method == "fit" and self.sensors.T_out is None:
             raise ValueError('heat_loss: method "fit" needs sensors.T_out.')
+        loss = self.preheater and self.preheater.heat_loss
+        if loss and loss.method == "line" and not (has_ambient or loss.ambient):
+            raise ValueError('preheater.heat_loss: method "line" needs either sensors.T_ambient or an ambient.')
         return self
 
     @model_validator(mode="after")

@@ -5,13 +5,17 @@ from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from dryout.arrays import Floats
 from dryout.rig.accuracy import parse_accuracy
 from dryout.rig.calibration import Calibration, Lookup, Pulses, Rotameter
-from dryout.rig.fields import ColumnName, Distance, Table
+from dryout.rig.fields import ColumnName, Distance, Table, Words
+from dryout.rig.settings import HeatLossSettings
 from dryout.units import conversion, is_convertible, is_gauge, parse_quantity, split_quantity
+
+PREHEATER = "preheater_"
+"""Before a role of `[preheater]`, it makes the name of that sensor."""
 
 
 class Instrument(Table):
@@ -115,8 +119,11 @@ class FlowMeter(Sensor):
 
     meter: str | None = None
     """The entry of `[meters]` that was in use. It supplies the keys that are not given here."""
-    temperature: Literal["T_in", "T_meter", "T_ambient", "T_out"] = "T_in"
-    """The sensor that gives the liquid's temperature at a volume flow meter. By default T_meter, if there is one."""
+    temperature: Literal["T_in", "T_meter", "T_ambient", "T_out", "preheater_T_in"] = "T_in"
+    """The sensor that gives the liquid's temperature at a volume flow meter.
+
+    By default it is the first that the rig has of T_meter, the preheater's T_in, and T_in.
+    """
 
     def mass_flow(self, reading: Floats, density: Floats) -> Floats:
         """Mass flow from an SI reading of this meter and the density of the liquid in it."""
@@ -129,14 +136,36 @@ class WallThermocouple(Thermometer):
     z: Distance | None = None
     """From the start of heating."""
     depth: Distance | None = None
-    """Below the channel floor of a heat sink."""
+    """Below the wetted wall: in a heat sink, below the channel floor."""
+    rake: Words | None = None
+    """Thermocouples that share this name lie in one line, at different depths."""
 
 
-class Sensors(Table):
+class _Heater(Table):
     power: Wattmeter | None = None
     voltage: Voltmeter | None = None
     current: Ammeter | None = None
     resistance: Ohmmeter | None = None
+
+    @model_validator(mode="after")
+    def _gives_the_power(self) -> Self:
+        electrical = self.present().keys() & _Heater.model_fields.keys()
+        if electrical not in ({"power"}, {"voltage", "current"}, {"voltage", "resistance"}):
+            raise ValueError(
+                "give power, or voltage with current, or voltage with resistance. "
+                f"Found: {', '.join(sorted(electrical)) or 'none of these'}."
+            )
+        return self
+
+    def present(self) -> dict[str, Sensor]:
+        return {role: sensor for role, sensor in self if isinstance(sensor, Sensor)}
+
+    def gauge_pressures(self) -> list[str]:
+        """The roles that need a barometer."""
+        return [role for role, s in self.present().items() if role != "dP" and is_gauge(s.reading_unit)]
+
+
+class Sensors(_Heater):
     flow: FlowMeter
     T_in: Thermometer
     T_out: Thermometer | None = None
@@ -147,32 +176,22 @@ class Sensors(Table):
     dP: Manometer | None = None
     P_pump: Manometer | None = None
 
-    @model_validator(mode="before")
-    @classmethod
-    def _use_the_meters_thermometer(cls, given: Any) -> Any:
-        match given:
-            case {"T_meter": dict(), "flow": dict(flow)}:
-                return {**given, "flow": {"temperature": "T_meter", **flow}}
-        return given
+
+class Preheater(_Heater):
+    """A heater before the test section, whose energy balance gives the quality of a two-phase inlet."""
+
+    T_in: Thermometer
+    """Of the liquid that enters the preheater."""
+    P_in: Manometer | None = None
+    """Of that liquid. By default, the pressure at the test section's inlet."""
+    heat_loss: HeatLossSettings = Field(default_factory=HeatLossSettings)
+    """A "fraction", or a "line" in the mean of the fluid's temperatures before and after it, less the ambient."""
 
     @model_validator(mode="after")
-    def _are_sufficient(self) -> Self:
-        electrical = self.present().keys() & {"power", "voltage", "current", "resistance"}
-        if electrical not in ({"power"}, {"voltage", "current"}, {"voltage", "resistance"}):
-            raise ValueError(
-                "give power, or voltage with current, or voltage with resistance. "
-                f"Found: {', '.join(sorted(electrical)) or 'none of these'}."
-            )
-        if self.flow.temperature not in self.present():
-            raise ValueError(f"flow.temperature names {self.flow.temperature}, which is not a sensor here.")
+    def _loss_is_stated(self) -> Self:
+        if self.heat_loss.is_fitted:
+            raise ValueError('heat_loss: the loss of a preheater is not fitted. Choose "fraction" or "line".')
         return self
-
-    def present(self) -> dict[str, Sensor]:
-        return {role: sensor for role, sensor in self if sensor is not None}
-
-    def gauge_pressures(self) -> list[str]:
-        """The roles that need a barometer."""
-        return [role for role, s in self.present().items() if role != "dP" and is_gauge(s.reading_unit)]
 
 
 def overlay_sensor(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

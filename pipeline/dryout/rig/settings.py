@@ -31,7 +31,8 @@ class ChfSettings(Table):
 
 
 class HeatLossSettings(Table):
-    method: Literal["none", "fraction", "line", "fit"] = "none"
+    method: Literal["none", "fraction", "line", "fit", "dry"] = "none"
+    """A "fit" is to the campaign's single-phase steps, and "dry" is a fit to its dry tests."""
     fraction: Fraction | None = None
     """For "fraction": the share of the power that is lost."""
     slope: Conductance | None = None
@@ -41,6 +42,10 @@ class HeatLossSettings(Table):
     """The room's temperature, where no T_ambient sensor logs it."""
     accuracy: Fraction | None = None
     """A 95 % bound on a stated fraction or line, as a share of the loss."""
+
+    @property
+    def is_fitted(self) -> bool:
+        return self.method in ("fit", "dry")
 
     @model_validator(mode="after")
     def _fits_the_method(self) -> Self:
@@ -52,6 +57,16 @@ class HeatLossSettings(Table):
         if self.fraction is not None and self.fraction >= 1:
             raise ValueError('fraction must be under 100 %. Write it like "3 %".')
         return self
+
+
+class HeatFluxSettings(Table):
+    source: Literal["power", "rake"] = "power"
+    """What gives the heat flux: the electrical power less any loss, or the mean of the rakes."""
+
+
+class OffsetSettings(Table):
+    correct: bool = False
+    """Take each thermometer's offset, as the run's unheated stretch shows it, off its readings."""
 
 
 _SHOWN_FOR = {

@@ -27,11 +27,12 @@ def gaps(time: Floats) -> Bools:
     return found
 
 
-def electrical_power(traces: Mapping[str, Trace]) -> Trace:
-    volts = traces["voltage"]
-    if "current" in traces:
-        return _product(volts, traces["current"])
-    ohms = traces["resistance"]
+def electrical_power(traces: Mapping[str, Trace], heater: str = "") -> Trace:
+    """`heater` is what the names of its sensors begin with."""
+    volts = traces[f"{heater}voltage"]
+    if f"{heater}current" in traces:
+        return _product(volts, traces[f"{heater}current"])
+    ohms = traces[f"{heater}resistance"]
     squares = np.stack([volts.low, volts.high]) ** 2
     squared = replace(
         volts,
