@@ -13,10 +13,10 @@ from dryout.arrays import Bools, Floats, Ints
 from dryout.benchmark import flags
 from dryout.benchmark.points import Points
 from dryout.benchmark.scores import score
-from dryout.benchmark.states import conditions_of, measured_quality, suspect_points
+from dryout.benchmark.states import about_the_fluids, conditions_of, doubtful_fluids, measured_quality, suspect_points
 from dryout.correlations import METHODS, Conditions, Correlation, Method, by_name, catalogue, predict
 from dryout.errors import DataError, UsageError, suggestion
-from dryout.flags import SEPARATOR, Flag
+from dryout.flags import SEPARATOR, Flag, join_flags
 from dryout.tables import checked, to_csv
 from dryout_schemas.points import BenchmarkPoints, Predictions, Scores
 
@@ -37,6 +37,10 @@ class Screened:
     @property
     def numbers(self) -> Ints:
         return self.table.loc[~self.table["dropped"], "point"].to_numpy(np.int64)
+
+    def fluid_doubts(self) -> list[str]:
+        """A sentence for each stand-in, estimate or glide behind the points that were kept."""
+        return [finding.message for finding in about_the_fluids(self.kept, self.conditions.p)]
 
     def flag_counts(self) -> Counter[str]:
         """How many points have each flag, dropped or not."""
@@ -84,7 +88,8 @@ def evaluate(
     """Set `correlations`, by default the built-in ones, against the points that have no flag in `drop`."""
     named = by_name(catalogue() if correlations is None else correlations)
     screened = screen(points, drop)
-    return Benchmark(screened, named, prediction_table(named, screened.conditions, screened.numbers, screened.quality))
+    predictions = prediction_table(named, screened.kept, screened.conditions, screened.numbers, screened.quality)
+    return Benchmark(screened, named, predictions)
 
 
 def benchmark_tables(benchmark: Benchmark) -> dict[str, bytes]:
@@ -148,8 +153,19 @@ def _series(correlations: Mapping[str, Correlation]) -> list[tuple[str, Method]]
     return [(name, method) for name, correlation in correlations.items() for method in correlation.methods]
 
 
+def flag_column(found: Mapping[Flag, Bools]) -> Any:
+    """The `flags` of a long table, as categories."""
+    bits = sum(rows.astype(np.int16) << bit for bit, rows in enumerate(found.values()))
+    cells = [join_flags(flag for bit, flag in enumerate(found) if key >> bit & 1) for key in range(1 << len(found))]
+    return pd.Categorical.from_codes(np.asarray(bits), pd.Index(cells))
+
+
 def prediction_table(
-    correlations: Mapping[str, Correlation], conditions: Conditions, numbers: Ints, quality: Floats | None
+    correlations: Mapping[str, Correlation],
+    points: Points,
+    conditions: Conditions,
+    numbers: Ints,
+    quality: Floats | None,
 ) -> pd.DataFrame:
     """A row for each point, correlation and method. With no measured `quality`, by the inlet method alone."""
     series = [(name, method) for name, method in _series(correlations) if quality is not None or method == "inlet"]
@@ -165,6 +181,7 @@ def prediction_table(
 
     reason = by_point([reasons.get_indexer(pd.Index(r.reasons)).astype(np.int32)[r.reason] for r in results])
     x = by_point([result.x for result in results])
+    inherited = {flag: rows.repeat(len(series)) for flag, rows in doubtful_fluids(points, conditions.p).items()}
     table = {
         "point": numbers.repeat(len(series)),
         "correlation": repeated([name for name, _ in series], list(correlations)),
@@ -173,8 +190,6 @@ def prediction_table(
         "in_range": by_point([result.in_range for result in results]),
         "reason": pd.Categorical.from_codes(reason, reasons),
         "x_pred": x,
-        "flags": pd.Categorical.from_codes(
-            np.greater(x, 1).astype(np.int8), pd.Index(["", flags.QUALITY_ABOVE_ONE.name])
-        ),
+        "flags": flag_column({flags.QUALITY_ABOVE_ONE: x > 1, **inherited}),
     }
     return checked(Predictions, pd.DataFrame(table, copy=False), "predictions")

@@ -12,7 +12,7 @@ from dryout.benchmark.evaluation import Screened, screen
 from dryout.benchmark.least_squares import Estimate, estimate
 from dryout.benchmark.points import Points
 from dryout.benchmark.scores import summary
-from dryout.benchmark.states import about_the_fluids, point_keys
+from dryout.benchmark.states import point_keys
 from dryout.correlations import Conditions, Correlation, Method, heat_flux, predict
 from dryout.correlations.ranges import VARIABLES
 from dryout.correlations.refits import FittedRange, Refit, check_constants
@@ -112,7 +112,7 @@ def fit(
     problem = _Problem(form, method or ("inlet" if form.inlet else "measured_quality"), names)
     screened = screen(points, drop)
     sample, warnings = _usable(problem, _Sample.of(screened))
-    warnings += [finding.message for finding in about_the_fluids(screened.kept, screened.conditions.p)]
+    warnings += screened.fluid_doubts()
     best = problem.solve(sample)
     if test is None:
         held_out, before, after = _cross_validated(problem, sample, warnings)

@@ -1,6 +1,7 @@
 """What the benchmark can find in a CHF point or in a prediction."""
 
 from dryout.flags import Flag
+from dryout.fluids.flags import OF_FLUIDS
 
 DUPLICATE = Flag("duplicate", "note", "An earlier point has the same fluid, channel, conditions and CHF.")
 ENERGY_BALANCE = Flag(
@@ -42,4 +43,5 @@ OF_POINTS = (
     INLET_ABOVE_SATURATION,
     NO_PROPERTIES,
     DIAMETER_REPLACED,
+    *OF_FLUIDS,
 )

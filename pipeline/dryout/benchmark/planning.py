@@ -86,7 +86,7 @@ class Plan:
     def forecast(self, correlations: Sequence[Correlation]) -> pd.DataFrame:
         """A row for each point and correlation: those in range first, and within each group by rising CHF."""
         count = len(self.points)
-        table = prediction_table(by_name(correlations), self.conditions, np.arange(1, count + 1), None)
+        table = prediction_table(by_name(correlations), self.points, self.conditions, np.arange(1, count + 1), None)
         table = table.astype({"correlation": "str", "reason": "str", "flags": "str"})
         table["power"] = table["q_pred"] * np.broadcast_to(self.power_per_flux, count).repeat(len(correlations))
         table = table.sort_values(["point", "in_range", "q_pred"], ascending=[True, False, True], ignore_index=True)

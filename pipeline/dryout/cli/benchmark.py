@@ -40,6 +40,8 @@ def run(arguments: argparse.Namespace) -> int:
     scoring.write_results(arguments.out, "benchmark", files, [*arguments.points, arguments.table])
     for prefix, benchmark in benchmarks.items():
         scoring.warn_of_flags(benchmark.screened)
+        for doubt in benchmark.screened.fluid_doubts():
+            warn(doubt)
         _print_leaderboards(benchmark)
         page = arguments.out / prefix / "index.html"
         print(f"Tables: {page.parent}" if arguments.no_report else f"Report: {page}")

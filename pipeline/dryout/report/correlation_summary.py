@@ -27,13 +27,14 @@ class Summary:
     count: int
     leaders: Sequence[Standing]
     plots: Sequence[tuple[str, Standing]]
+    fluid_doubts: Sequence[str]
 
 
 def summarise(entry: BenchmarkEntry, benchmark: Benchmark, display: Display, gallery: Gallery) -> Summary:
     leaders = [standing for standing in leaderboard(benchmark, "inlet") if standing.n][:_LEADERS]
     plots = [(f"parity_{place}", standing) for place, standing in enumerate(leaders[:_PLOTTED], start=1)]
     gallery.add({name: parity(benchmark, standing.correlation, display) for name, standing in plots})
-    return Summary(entry, len(benchmark.screened.kept), leaders, plots)
+    return Summary(entry, len(benchmark.screened.kept), leaders, plots, benchmark.screened.fluid_doubts())
 
 
 def of_campaign(name: str, entry: BenchmarkEntry) -> Benchmark | None:
