@@ -73,7 +73,9 @@ def read_lvm(source: Source, head: Sequence[str], hints: Hints) -> list[Sheet]:
     sheets = []
     for (timing, _), indices in groups.items():
         chosen = [*indices, *(i for i, column in enumerate(columns) if column.header == "Comment")]
-        blocks = partial(_blocks, source, hints, RowParser(separator, described, ()), chosen)
+        blocks = partial(
+            _blocks, source, hints, RowParser(separator, described, ()), chosen, _Progress(_Splitter(separator))
+        )
         own_columns = (Column(_NAMES, _NAMES, "s"), *(described[i] for i in chosen[1:]))
         sheets.append(Sheet(source.path, "LabVIEW LVM", own_columns, blocks, clock=0, start=timing.start))
     return [replace(sheet, least_rows=source.least_lines(head)) for sheet in sheets] if len(sheets) == 1 else sheets
@@ -94,26 +96,25 @@ def _timing(tags: _Tags, index: int, source: Source) -> _Timing:
 
 
 def _blocks(
-    source: Source, hints: Hints, parser: RowParser, chosen: Sequence[int], wanted: Sequence[int]
+    source: Source, hints: Hints, parser: RowParser, chosen: Sequence[int], kept: "_Progress", wanted: Sequence[int]
 ) -> Iterator[Block]:
     x = chosen[0]
     has_x = parser.columns[x].kind != "blank"
     parser = replace(parser, wanted=[chosen[i] for i in wanted if i] + [x] * has_x or [x], as_text=hints.as_text)
-    splitter, clock = _Splitter(parser.separator), _SegmentClock()
+    progress = kept if source.resumes else _Progress(_Splitter(parser.separator))
 
     def parse(piece: _Piece) -> tuple[_Piece, Block]:
         return piece, parser.parse(piece.text, piece.lines, is_last=piece.is_last)
 
-    names = None
-    for piece, block in in_parallel(parse, map(splitter.split, source.chunks(hints.encoding))):
+    for piece, block in in_parallel(parse, map(progress.splitter.split, source.chunks(hints.encoding))):
         timings = []
         for line, tags in piece.headers:
-            names = names or tags[_NAMES]
-            if list(filter(None, tags[_NAMES])) != list(filter(None, names)):
+            progress.names = progress.names or tags[_NAMES]
+            if list(filter(None, tags[_NAMES])) != list(filter(None, progress.names)):
                 raise DataError(f"{source.path}, line {line}: the channels change here. Log each set to its own file.")
             timings.append((line, _timing(tags, chosen[1], source)))
         written = to_numbers(block.cells[x], parser.columns[x].decimal)[0] if has_x else None
-        seconds = pa.array(clock.seconds(block.lines, written, timings))
+        seconds = pa.array(progress.clock.seconds(block.lines, written, timings))
         yield replace(block, cells={i: block.cells[chosen[i]] if i else seconds for i in wanted})
 
 
@@ -190,6 +191,15 @@ class _SegmentClock:
             self.origin, self.shift = x, -x
         elif x <= self.last_x and self.first and self.first.start and self.timing.start:
             self.shift = _seconds_between(self.first.start, self.timing.start) - x
+
+
+@dataclass
+class _Progress:
+    """What a pass through the file has learnt so far."""
+
+    splitter: _Splitter
+    clock: _SegmentClock = field(default_factory=_SegmentClock)
+    names: Sequence[str] = ()
 
 
 def _seconds_between(earlier: str, later: str) -> float:

@@ -40,6 +40,9 @@ class Chunk:
 class Source:
     """A file that is being read. It remembers the hash of the last complete pass."""
 
+    resumes = False
+    """Whether `chunks` goes on from where it last ended, so that a reader must keep its state between calls."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self._digest: str | None = None

@@ -1,7 +1,7 @@
 """Keeping a long trace small: past a limit, its readings become the statistics of short bins."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -71,6 +71,9 @@ class Binner:
             self._width = 2 * self._width or 2.0 ** np.ceil(np.log2(np.median(np.diff(trace.time))))
             trace = self._merged(trace)
         return trace
+
+    def copy(self) -> "Binner":
+        return replace(self, _parts=list(self._parts))
 
     def _binned(self, moments: Moments, values: Floats) -> Trace:
         starts, count, time = moments.bins(self._width)

@@ -1,6 +1,7 @@
 """The stages of ingest, from a run's files to its samples."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,7 @@ from dryout.ingest.quality.bad_readings import possible_range
 from dryout.ingest.quality.tally import Tally
 from dryout.ingest.quality.thermocouples import before_power_cut, without_faults
 from dryout.ingest.quality.validation import validate_traces
-from dryout.ingest.recording import SPIKES, Pace, record
+from dryout.ingest.recording import SPIKES, Pace, Recorder
 from dryout.ingest.samples import Samples, Trace
 from dryout.rig import Rig
 from dryout.rig.sensors import PREHEATER, Sensor
@@ -29,15 +30,31 @@ from dryout.units import parse_quantity, split_quantity
 
 _INDISPENSABLE = ("voltage", "current", "resistance", "power", "flow", "T_in", "P_out")
 
+Recorded = Sequence[tuple[Sequence[Piece], Pace]]
+"""The recordings of each stream, with how it was logged. The first is the main logger's."""
+
 
 def read_run(files: Sequence[Path], rig: Rig, folder: Path) -> Samples:
     """A run's checked traces in SI. `folder` is the rig file's, where its relative paths start."""
     if not files:
         raise DataError("The run's folder holds no files. Put its logs there.")
+    sources, converters = {path: Source(path) for path in files}, converters_of(rig, folder)
+    planned = by_pace(plan(list(sources.values()), rig, converters), rig)
+    recorded = [(_record(parts, pace, sources), pace) for parts, pace in planned]
+    samples = assemble(recorded, files, rig, converters, folder)
+    return replace(samples, digests={str(path): source.digest() for path, source in sources.items()})
+
+
+def converters_of(rig: Rig, folder: Path) -> dict[str, Converter]:
+    return {name: converter(name, sensor, rig.barometer, folder) for name, sensor in rig.all_sensors().items()}
+
+
+def assemble(
+    recorded: Recorded, files: Sequence[Path], rig: Rig, converters: Mapping[str, Converter], folder: Path
+) -> Samples:
+    """The stages after reading: the recordings are put on one clock, and checked against each other."""
     tally, sensors = Tally(), rig.all_sensors()
-    sources = {path: Source(path) for path in files}
-    converters = {name: converter(name, sensor, rig.barometer, folder) for name, sensor in sensors.items()}
-    streams = _read_streams(by_pace(plan(list(sources.values()), rig, converters), rig), sources, rig, tally)
+    streams = _on_one_clock(recorded, tally)
     main = streams[0]
     end = max(stream.end for stream in streams if stream is main or stream.first.channels.keys() & rig.wall.keys())
     clock = logger_clock(main)
@@ -60,7 +77,7 @@ def read_run(files: Sequence[Path], rig: Rig, folder: Path) -> Samples:
     validate_traces(traces, main.first.sheet.label)
 
     used = {piece.part.sheet.path for stream in streams for piece in stream.pieces}
-    for path in sorted(sources.keys() - used):
+    for path in sorted(set(files) - used):
         tally.add(flags.UNUSED_FILE, None, f"No sensor reads {path.name}.")
     for pattern in unused_patterns(rig, [piece.part for stream in streams for piece in stream.pieces]):
         tally.add(flags.UNUSED_FILE, None, f'[files."{pattern}"] fits no file that this run reads.')
@@ -76,25 +93,25 @@ def read_run(files: Sequence[Path], rig: Rig, folder: Path) -> Samples:
         power_slack=MINUTE / 2 * any(_has_power_in_minutes(stream) for stream in streams),
         row_per_step=main.pace == "row_per_step",
         marked_row=_marked_row(main, rig),
-        digests={str(path): source.digest() for path, source in sources.items()},
     )
 
 
-def _read_streams(
-    planned: Sequence[tuple[Sequence[Part], Pace]], sources: Mapping[Path, Source], rig: Rig, tally: Tally
-) -> list[Stream]:
+def _record(parts: Sequence[Part], pace: Pace, sources: Mapping[Path, Source]) -> list[Piece]:
+    pieces, seen = [], dict[tuple[str, str], Part]()
+    for part in parts:
+        clock = find_clock(part.sheet, part.clock) or count_rows(part.sheet)
+        recorder = Recorder(clock, part.channels, pace, limit=max(MOST_ENTRIES // len(parts), 4096))
+        recorder.read()
+        pieces.append(Piece(part, recorder.finish()))
+        twin = seen.setdefault((sources[part.sheet.path].digest(), part.sheet.name), part)
+        if twin is not part:
+            raise in_two_places(next(iter(part.channels)), twin, part)
+    return pieces
+
+
+def _on_one_clock(recorded: Recorded, tally: Tally) -> list[Stream]:
     """The main logger first, with the run starting at its first row."""
-    streams = []
-    for parts, pace in planned:
-        limit = max(MOST_ENTRIES // len(parts), 4096)
-        pieces, seen = [], dict[tuple[str, str], Part]()
-        for part in parts:
-            clock = find_clock(part.sheet, part.clock) or count_rows(part.sheet)
-            pieces.append(Piece(part, record(clock, part.channels, pace, limit)))
-            twin = seen.setdefault((sources[part.sheet.path].digest(), part.sheet.name), part)
-            if twin is not part:
-                raise in_two_places(next(iter(part.channels)), twin, part)
-        streams.append(join(pieces, pace, tally))
+    streams = [join(pieces, pace, tally) for pieces, pace in recorded]
     main = streams[0].later(-streams[0].start)
     if main.pace == "row_per_step":
         _check_row_per_step(main, tally)

@@ -1,8 +1,9 @@
 """One pass over one sheet: its sensors' readings are checked, converted and binned as they stream by."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from copy import copy
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 import numpy as np
 
@@ -13,12 +14,11 @@ from dryout.ingest import flags
 from dryout.ingest.bins import MOST_ENTRIES, Binner, Moments
 from dryout.ingest.calibration.convert import Converter
 from dryout.ingest.clocks.readers import ClockReader, Zero, seconds_assumed
-from dryout.ingest.clocks.time_order import Rows, Timeline, read_rows, windows
+from dryout.ingest.clocks.time_order import Rows, Timeline, Windows, read_rows
 from dryout.ingest.quality.bad_readings import find_spikes, is_overload, possible_range
 from dryout.ingest.quality.tally import Tally
 from dryout.ingest.samples import Trace
 
-_WINDOW = 1 << 17
 _MARGIN = 1 << 13
 _FEWEST_SAMPLES_PER_PULSE = 2.5
 
@@ -129,41 +129,77 @@ class _Collector:
         return ~is_spike if valid is None else valid & ~is_spike
 
 
-def record(clock: ClockReader, channels: Mapping[str, Channel], pace: Pace, limit: int = MOST_ENTRIES) -> Recording:
-    tally = Tally()
-    timeline = Timeline(clock, tally, typed=pace != "logged")
-    collectors = {name: _Collector(channel, pace, tally, Binner(limit)) for name, channel in channels.items()}
-    lines, power = Binner(limit), Binner(limit)
-    span = np.inf, np.inf
-    # Multiplied reading by reading, since a chopped supply's mean power is not the product of its means.
-    multiplies = pace != "typed" and {"voltage", "current"} <= channels.keys()
-    for rows, core in _windows(clock, channels, timeline):
-        time = rows.time[core]
+class Recorder:
+    """Takes in a sheet's rows, at once or as they come. No trace gets more than `limit` entries."""
+
+    def __init__(
+        self, clock: ClockReader, channels: Mapping[str, Channel], pace: Pace, limit: int, window: int = MOST_ENTRIES
+    ) -> None:
+        self._clock, self._channels, self._pace, self._tally = clock, channels, pace, Tally()
+        self._timeline, self._windows = Timeline(clock, self._tally, typed=pace != "logged"), Windows(window, _MARGIN)
+        self._collectors = {name: _Collector(c, pace, self._tally, Binner(limit)) for name, c in channels.items()}
+        self._lines, self._power = Binner(limit), Binner(limit)
+        self._span = np.inf, np.inf
+        # Multiplied reading by reading, since a chopped supply's mean power is not the product of its means.
+        self._multiplies = pace != "typed" and {"voltage", "current"} <= channels.keys()
+
+    def read(self) -> None:
+        """Take in the rows that the sheet gives now."""
+        wanted = sorted({channel.column for channel in self._channels.values() if channel.column is not None})
+        for rows in read_rows(self._clock, wanted, self._tally, typed=self._timeline.typed):
+            self._take_ordered(self._timeline.add(rows))
+
+    def so_far(self) -> Recording:
+        """As if the sheet ended here. More can be read afterwards."""
+        return self._copy().finish()
+
+    def finish(self) -> Recording:
+        self._take_ordered(self._timeline.rest())
+        for rows, core in self._windows.rest():
+            self._take(rows, core)
+        clock, collectors = self._clock, self._collectors
+        if not len(numbers := self._lines.trace()):
+            raise DataError(f"{clock.sheet.label}: no row has a time that can be read. Check column under [time].")
+        if clock.assumes_seconds:
+            self._tally.add(flags.ASSUMED_SECONDS, None, seconds_assumed(clock))
+        traces = {name: collector.binner.trace() for name, collector in collectors.items()}
+        traces |= {"power": self._power.trace()} if self._multiplies else {}
+        found = {name: collector.peaks for name, collector in collectors.items() if collector.peaks}
+        peaks = {name: Trace.of(*map(np.concatenate, zip(*parts, strict=True))) for name, parts in found.items()}
+        return Recording(traces, numbers, self._span, peaks, clock.zero(), self._timeline, self._tally)
+
+    def _take_ordered(self, ordered: Iterable[Rows]) -> None:
+        for rows in ordered:
+            for window, core in self._windows.add(rows):
+                self._take(window, core)
+
+    def _take(self, rows: Rows, core: slice) -> None:
+        time, tick = rows.time[core], self._timeline.tick
         moments = Moments(time)
-        for binner in (lines, power, *(collector.binner for collector in collectors.values())):
-            binner.expect(clock.sheet.least_rows, timeline.tick)
-        span = min(span[0], float(time[0])), float(time[-1])
-        lines.add(moments, rows.lines[core].astype(np.float64))
-        taken = {name: collector.take(rows, core, moments, timeline.tick) for name, collector in collectors.items()}
-        if pace == "typed":
-            _refuse_half_a_power(clock, channels, rows)
-        if multiplies:
+        for binner in (self._lines, self._power, *(collector.binner for collector in self._collectors.values())):
+            binner.expect(self._clock.sheet.least_rows, tick)
+        self._span = min(self._span[0], float(time[0])), float(time[-1])
+        self._lines.add(moments, rows.lines[core].astype(np.float64))
+        taken = {name: collector.take(rows, core, moments, tick) for name, collector in self._collectors.items()}
+        if self._pace == "typed":
+            _refuse_half_a_power(self._clock, self._channels, rows)
+        if self._multiplies:
             (volts, has_volts), (amps, has_amps) = taken["voltage"], taken["current"]
             both = np.ones(len(time), bool)
             for valid in (has_volts, has_amps):
                 both &= True if valid is None else valid
-            power.add(Moments(time[both]), volts[both] * amps[both])
-    if not len(numbers := lines.trace()):
-        raise DataError(f"{clock.sheet.label}: no row has a time that can be read. Check column under [time].")
-    if clock.assumes_seconds:
-        tally.add(flags.ASSUMED_SECONDS, None, seconds_assumed(clock))
-    traces = {name: collector.binner.trace() for name, collector in collectors.items()}
-    peaks = {
-        name: Trace.of(*map(np.concatenate, zip(*c.peaks, strict=True))) for name, c in collectors.items() if c.peaks
-    }
-    return Recording(
-        traces | ({"power": power.trace()} if multiplies else {}), numbers, span, peaks, clock.zero(), timeline, tally
-    )
+            self._power.add(Moments(time[both]), volts[both] * amps[both])
+
+    def _copy(self) -> Self:
+        twin, tally = copy(self), Tally()
+        tally.absorb(self._tally, 0.0)
+        twin._tally, twin._timeline, twin._windows = tally, self._timeline.copy(tally), copy(self._windows)
+        twin._lines, twin._power = self._lines.copy(), self._power.copy()
+        twin._collectors = {
+            name: replace(collector, tally=tally, binner=collector.binner.copy(), peaks=list(collector.peaks))
+            for name, collector in self._collectors.items()
+        }
+        return twin
 
 
 def _refuse_half_a_power(clock: ClockReader, channels: Mapping[str, Channel], rows: Rows) -> None:
@@ -173,9 +209,3 @@ def _refuse_half_a_power(clock: ClockReader, channels: Mapping[str, Channel], ro
     for line in rows.lines[blanks[0] != blanks[1]][:1] if len(blanks) == 2 else ():
         place = f"{clock.sheet.label}, {clock.sheet.counted_in} {line}"
         raise DataError(f"{place}: this row has only one of voltage and current. Fill in the other.")
-
-
-def _windows(clock: ClockReader, channels: Mapping[str, Channel], timeline: Timeline) -> Iterator[tuple[Rows, slice]]:
-    wanted = sorted({channel.column for channel in channels.values() if channel.column is not None})
-    rows = read_rows(clock, wanted, timeline.tally, typed=timeline.typed)
-    return windows(timeline.ordered(rows), _WINDOW, _MARGIN)

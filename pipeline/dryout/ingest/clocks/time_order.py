@@ -1,7 +1,7 @@
 """A sheet's rows as numbers, in order of time."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -123,23 +123,31 @@ class Timeline:
     _previous: float = np.nan
     _shift: float = 0.0
     _latest: float = -np.inf
+    _held: tuple[Rows, ...] = ()
 
     def ordered(self, stream: Iterable[Rows]) -> Iterator[Rows]:
-        held: list[Rows] = []
         for rows in stream:
-            rows = Rows.join([*held, rows])
-            # The rows of the last two times wait: to judge a time, one must see the next.
-            changes = np.flatnonzero(rows.time[1:] != rows.time[:-1]) + 1
-            ready = int(changes[-2]) if len(changes) > (1000 if np.isnan(self.tick) else 1) else 0
-            if len(rows) - ready > _MOST_ROWS_PER_TICK and len(changes) > 2:
-                ready = int(changes[-2])
-            elif len(rows) - ready > _MOST_ROWS_PER_TICK:
-                raise self._standing_still()
-            if ready:
-                yield self._mend(rows, ready)
-            held = [rows.take(slice(ready, None))]
-        if held and len(held[0]):
-            yield self._mend(held[0], len(held[0]))
+            yield from self.add(rows)
+        yield from self.rest()
+
+    def add(self, rows: Rows) -> list[Rows]:
+        """The rows that are now in order. Those of the last two times wait: to judge a time, one must see the next."""
+        rows = Rows.join([*self._held, rows])
+        changes = np.flatnonzero(rows.time[1:] != rows.time[:-1]) + 1
+        ready = int(changes[-2]) if len(changes) > (1000 if np.isnan(self.tick) else 1) else 0
+        if len(rows) - ready > _MOST_ROWS_PER_TICK and len(changes) > 2:
+            ready = int(changes[-2])
+        elif len(rows) - ready > _MOST_ROWS_PER_TICK:
+            raise self._standing_still()
+        self._held = (rows.take(slice(ready, None)),)
+        return [self._mend(rows, ready)] if ready else []
+
+    def rest(self) -> list[Rows]:
+        """The rows that still wait when the log ends."""
+        return [self._mend(rows, len(rows)) for rows in self._held if len(rows)]
+
+    def copy(self, tally: Tally) -> "Timeline":
+        return replace(self, tally=tally, seams=list(self.seams), changes=list(self.changes))
 
     def _standing_still(self) -> DataError:
         return DataError(
@@ -218,18 +226,25 @@ class Timeline:
         return mended if kept.all() else mended.take(kept)
 
 
-def windows(stream: Iterable[Rows], size: int, margin: int) -> Iterator[tuple[Rows, slice]]:
+@dataclass
+class Windows:
     """Stretches of `size` rows with `margin` rows on either side, and the part that is the stretch itself.
 
     What is worked out from these cannot depend on how the file was cut into blocks.
     """
-    held: list[Rows] = []
-    lead = 0
-    for rows in stream:
-        held.append(rows)
-        while sum(map(len, held)) >= lead + size + margin:
-            joined = Rows.join(held)
-            yield joined.take(slice(lead + size + margin)), slice(lead, lead + size)
-            held, lead = [joined.take(slice(lead + size - margin, None))], margin
-    if sum(map(len, held)) > lead:
-        yield Rows.join(held), slice(lead, None)
+
+    size: int
+    margin: int
+    _held: tuple[Rows, ...] = ()
+    _lead: int = 0
+
+    def add(self, rows: Rows) -> Iterator[tuple[Rows, slice]]:
+        self._held += (rows,)
+        while sum(map(len, self._held)) >= (end := self._lead + self.size) + self.margin:
+            joined = Rows.join(self._held)
+            yield joined.take(slice(end + self.margin)), slice(self._lead, end)
+            self._held, self._lead = (joined.take(slice(end - self.margin, None)),), self.margin
+
+    def rest(self) -> Iterator[tuple[Rows, slice]]:
+        if sum(map(len, self._held)) > self._lead:
+            yield Rows.join(self._held), slice(self._lead, None)
