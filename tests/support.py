@@ -44,7 +44,7 @@ def water_run(**changes):
 def samples_of(log, rig):
     """What ingest would make of a simulated log in SI. NaN stands for a reading that it left out."""
     time = log["time"].to_numpy() - log["time"].iloc[0]
-    names = [name for name in ("power", *rig.all_sensors()) if name in log]
+    names = [name for name in ("power", "preheater_power", *rig.all_sensors()) if name in log]
     valid = {name: np.isfinite(log[name].to_numpy()) for name in names}
     return Samples({name: Trace.of(time[valid[name]], log[name].to_numpy()[valid[name]]) for name in names})
 

@@ -72,7 +72,7 @@ def reduce_run(
     loaded = load_run(found)
     if found.fits_heat_loss != bool(others):
         raise UsageError(
-            f'{rig_file}: heat_loss_runs and heat_loss.method = "fit" go together. '
+            f'{rig_file}: heat_loss_runs and heat_loss.method = "fit" or "dry" go together. '
             "`dryout process` fits the loss to all the runs of the campaign."
         )
     losses = [load_run(other).measure_loss() for other in dict.fromkeys(others)]

@@ -14,7 +14,15 @@ TERMS = {
     "t_start": Term("s", "Start of the averaged window, from the first sample of the run"),
     "t_end": Term("s", "End of the averaged window"),
     "power": Term("W", "Electrical power"),
-    "heat_loss": Term("W", "Heat loss taken off the power; zero unless the rig file chooses a correction"),
+    "heat_loss": Term("W", "Heat loss taken off the power; zero unless the rig file chooses a correction or a rake"),
+    "rake_heat": Term("W", "The mean of the rakes' fluxes times the base area"),
+    "rake_share": Term("", "`rake_heat` over `power`: the block's energy balance"),
+    "preheater_power": Term("W", "Electrical power of the preheater"),
+    "preheater_loss": Term("W", "The stated heat loss that is taken off it"),
+    "preheater_T_in": Term("K", "Temperature of the liquid that enters the preheater"),
+    "preheater_dT_sub": Term("K", "Saturation temperature of that liquid less `preheater_T_in`"),
+    "preheater_imbalance": Term("W", "Net power of the preheater that `T_in` does not show; with a liquid inlet only"),
+    "inlet_from": Term("", "With a preheater, what gave the inlet enthalpy: `preheater` or `T_in`"),
     "mass_flow": Term("kg/s", "Mass flow through all channels"),
     "G": Term("kg/(m^2*s)", "Mass flux in a channel"),
     "T_in": Term("K", "Inlet temperature; under vapour backflow, the mean of the steps before"),
@@ -25,6 +33,7 @@ TERMS = {
     "P_in": Term("Pa", "Inlet pressure, absolute"),
     "P_out": Term("Pa", "Outlet pressure, absolute"),
     "dP": Term("Pa", "Pressure drop across the test section"),
+    "dT_sub": Term("K", "Saturation temperature at the inlet pressure less `T_in`"),
     "dh_sub": Term("J/kg", "Inlet subcooling: saturated liquid enthalpy at the outlet less inlet enthalpy"),
     "dh_sub_used": Term("J/kg", "The subcooling that a benchmark took from `dh_sub`, `T_in` or `x_out`"),
     "q_eff": Term(_FLUX, "Heat flux on the base area of a heat sink; equal to `q_p` in other sections"),
@@ -57,9 +66,12 @@ TERMS = {
     "heated_length": Term("m", "Heated length"),
 }
 
-# Columns that come once for each wall thermocouple, as `<prefix><thermocouple>`.
+# Columns that come once for each wall thermocouple, as `<prefix><thermocouple>`. A rake counts as one, by its name.
 PER_THERMOCOUPLE = {
     "T_w_": Term("K", "Temperature of the wetted wall"),
+    "q_rake_": Term(_FLUX, "Of a rake: the flux that its temperature gradient gives, on the base area"),
+    "residual_": Term("K", "Of each thermocouple in a rake of three or more: its reading less the fitted line"),
+    "offset_": Term("K", "In `chf.csv`, also for `T_in` and `T_out`: the unheated reading less the reference"),
     "P_local_": Term("Pa", "Pressure, taken as linear along the channel"),
     "x_local_": Term("", "Quality by energy balance"),
     "T_fluid_": Term("K", "Bulk temperature, or the saturation temperature once the quality is positive"),

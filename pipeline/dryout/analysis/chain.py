@@ -8,14 +8,15 @@ import pandas as pd
 from dryout.analysis import decisions as human
 from dryout.analysis.flags import INCOMPLETE_POINT
 from dryout.analysis.result import RunResult
-from dryout.analysis.tables import POINT_NEEDS, budget_of, flagged_steps, headline, tests_table
+from dryout.analysis.tables import POINT_NEEDS, budget_of, budgeted, flagged_steps, headline, tests_table
 from dryout.chf import Verdict, caveats, find_backflow
 from dryout.chf.flags import VAPOUR_BACKFLOW
 from dryout.flags import Finding, step_list
 from dryout.fluids import Fluid, fluid_findings
 from dryout.ingest import Samples
-from dryout.reduce import InletSubstitute, LossFit, LossPoints, Reduction, reduce_steps
+from dryout.reduce import InletSubstitute, LossFit, LossPoints, Reduction, find_offsets, reduce_steps
 from dryout.reduce.flags import POSSIBLY_PREMATURE, SEVERE_OSCILLATION
+from dryout.reduce.inlet import SURELY_LIQUID
 from dryout.rig import Rig
 from dryout.rig.decisions import Decision, ExcludeRun
 from dryout.rig.settings import HeatLossSettings
@@ -25,10 +26,10 @@ from dryout_schemas.runs import Budget, Chf, Steps, Tests
 
 
 def analyse(name: str, samples: Samples, rig: Rig, fluid: Fluid, loss_fit: LossFit | None = None) -> RunResult:
-    """Reduce a run and judge it. Where the rig's heat-loss method is "fit", pass the campaign's `loss_fit`."""
-    if rig.heat_loss.method == "fit" and loss_fit is None:
+    """Reduce a run and judge it. Where the rig's heat loss is fitted, pass the campaign's `loss_fit`."""
+    if rig.heat_loss.is_fitted and loss_fit is None:
         raise ValueError("this rig corrects with a fitted heat loss: see measure_loss and fit_heat_loss")
-    loss_fit = loss_fit if rig.heat_loss.method == "fit" else None
+    loss_fit = loss_fit if rig.heat_loss.is_fitted else None
     automatic = _analyse(name, samples, rig, fluid, loss_fit, ())
     if not rig.decision:
         return automatic
@@ -40,7 +41,8 @@ def measure_loss(samples: Samples, rig: Rig, fluid: Fluid) -> LossPoints:
     if any(isinstance(decision, ExcludeRun) for decision in rig.decision):
         return LossPoints((), (), {})
     uncorrected = rig.model_copy(update={"heat_loss": HeatLossSettings.model_construct(ambient=rig.heat_loss.ambient)})
-    return _analyse("", samples, uncorrected, fluid, None, rig.decision).loss_points
+    result = _analyse("", samples, uncorrected, fluid, None, rig.decision)
+    return result.dry_points if rig.heat_loss.method == "dry" else result.loss_points
 
 
 def _analyse(
@@ -55,8 +57,10 @@ def _analyse(
     verdicts, timeline, decisions = human.judged(samples, rig, fluid, find_steps(samples, rig), decisions)
     excluded = human.excluded_steps(decisions, timeline)
     backflows = _backflows(samples, timeline, verdicts, excluded)
+    backflows = tuple(found for found in backflows if not _is_preheated(found, samples, rig, fluid, timeline))
     timeline = _without_false_settings(timeline, backflows)
-    reduction = reduce_steps(samples, rig, fluid, timeline.steps, excluded, backflows, loss_fit)
+    offsets = find_offsets(samples, rig, fluid, timeline)
+    reduction = reduce_steps(samples, rig, fluid, timeline.steps, excluded, backflows, loss_fit, offsets)
     findings = (
         *map(human.as_finding, decisions),
         *caveats(samples, rig, timeline, verdicts),
@@ -68,8 +72,7 @@ def _analyse(
     )
     tests = checked(Tests, tests_table(name, rig, timeline, verdicts, reduction, findings), "the table of tests")
     chf = checked(Chf, headline(tests, human.excluded_tests(decisions, timeline)), "the CHF table")
-    budgeted = ["q_p", "q_eff", "G", "x_out", *(f"T_w_{wall}" for wall in rig.wall)]
-    budget = budget_of(verdicts[chf["test"][0] - 1], reduction, budgeted)
+    budget = budget_of(verdicts[chf["test"][0] - 1], reduction, budgeted(rig))
     return RunResult(
         name=name,
         rig=rig,
@@ -84,7 +87,9 @@ def _analyse(
         onsets=reduction.onsets,
         backflows=backflows,
         loss_points=reduction.loss_points,
+        dry_points=reduction.dry_points,
         loss_fit=loss_fit,
+        offsets=offsets,
         decisions=tuple(decisions),
     )
 
@@ -95,6 +100,16 @@ def _backflows(
     inlet = samples.traces.get("T_in")
     found = (find_backflow(inlet, timeline, verdict, excluded) for verdict in verdicts) if inlet else ()
     return tuple(filter(None, found))
+
+
+def _is_preheated(backflow: InletSubstitute, samples: Samples, rig: Rig, fluid: Fluid, timeline: Timeline) -> bool:
+    """Behind a preheater the inlet also warms as the flow falls, and once it boils, as its pressure rises."""
+    if rig.preheater is None:
+        return False
+    before = timeline.step(backflow.reference[-1])
+    T_in, P_out = (samples.traces[name].between(before.t_start, before.t_end).mean() for name in ("T_in", "P_out"))
+    boils = T_in > fluid.saturation(P_out).T_sat - SURELY_LIQUID
+    return bool(boils) or any("flow" in timeline.step(number).changed for number in backflow.steps)
 
 
 def _without_false_settings(timeline: Timeline, backflows: Sequence[InletSubstitute]) -> Timeline:

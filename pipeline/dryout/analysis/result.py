@@ -8,7 +8,7 @@ import pandas as pd
 from dryout.chf import Verdict
 from dryout.flags import Finding
 from dryout.ingest import Samples
-from dryout.reduce import InletSubstitute, LossFit, LossPoints
+from dryout.reduce import InletSubstitute, LossFit, LossPoints, Offsets
 from dryout.reduce.onset import Onset
 from dryout.rig import Rig
 from dryout.rig.decisions import Decision
@@ -33,7 +33,10 @@ class RunResult:
     onsets: tuple[Onset, ...]
     backflows: tuple[InletSubstitute, ...]
     loss_points: LossPoints
+    dry_points: LossPoints
     loss_fit: LossFit | None
+    """The campaign's, if the rig corrects with it."""
+    offsets: Offsets | None
     decisions: tuple[Decision, ...] = ()
     """Those of the run's file, each with the number that its step has here."""
     automatic: "RunResult | None" = None

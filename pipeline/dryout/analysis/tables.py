@@ -35,7 +35,7 @@ _CHF_LEADING = (
 )
 _OF_A_STEP_ONLY = ["test", "changed", "steady", "excluded", "loss_measured", "U_loss_measured"]
 _LEAST_BOILING_SUPERHEAT = 2.0  # K; under it no cavity nucleates, or a thermocouple's error hides it
-_IN_A_POINT = ("G", "P_in", "P_out", "T_in", "x_out", "x_out_cell", "q_eff", "q_p")
+_IN_A_POINT = ("G", "P_in", "P_out", "T_in", "dh_sub", "x_in", "x_out", "x_out_cell", "q_eff", "q_p")
 
 
 def concerns(finding: Finding, step: Step) -> bool:
@@ -71,7 +71,7 @@ def tests_table(
     reduction: Reduction,
     findings: Sequence[Finding],
 ) -> pd.DataFrame:
-    rows = []
+    rows, offsets = [], reduction.offsets.of if reduction.offsets else {}
     for verdict, steps, is_superseded in zip(verdicts, timeline.tests, superseded(verdicts, timeline), strict=True):
         table = reduction.steps.iloc[steps[0].number - 1 : steps[-1].number]
         values = _values(verdict, table, [onset for onset in reduction.onsets if onset.test == verdict.test], rig)
@@ -79,6 +79,8 @@ def tests_table(
         row |= {"test": verdict.test, "kind": _kind(verdict, steps, table), "approach": approach_of(steps, verdict)}
         row |= {"mode": (verdict.mode or "") if verdict.status == "reached" else ""}
         row |= {column: values[column] for column in _CHF_LEADING} | values
+        for sensor, offset in offsets.items():
+            row |= {f"offset_{sensor}": offset.value, f"U_offset_{sensor}": offset.uncertainty}
         row |= {
             "limiting_source": limiting_source(budget_of(verdict, reduction, ["q_p"]), "q_p") or "",
             "synthetic": rig.synthetic,
@@ -95,10 +97,14 @@ def _values(verdict: Verdict, table: pd.DataFrame, onsets: Sequence[Onset], rig:
     values: dict[Any, Any] = steps.reindex([verdict.step or 0]).fillna({"regime": ""}).to_dict("records")[0]
     values["q_eff_next"] = np.nan
     if verdict.status == "reached" and verdict.next_step is not None:
+        beyond = steps["q_eff"][verdict.next_step]
+        if rig.heat_flux.source == "rake":
+            # While a dry wall stores heat, a rake shows less than the flux that the step would have settled at.
+            beyond = values["q_eff"] * steps["power"][verdict.next_step] / values["power"]
         # Noise in a last step of a few readings must not put the upper bound under the lower one.
-        values["q_eff_next"] = np.maximum(steps["q_eff"][verdict.next_step], values["q_eff"])
+        values["q_eff_next"] = np.maximum(beyond, values["q_eff"])
     values["loss_fraction"], values["U_loss_fraction"] = run_loss(table)
-    for name in rig.wall:
+    for name in rig.wall_positions():
         onset = next((onset for onset in onsets if onset.thermocouple == name), None)
         values[f"q_onb_measured_{name}"] = onset.measured if onset else np.nan
         values[f"q_onb_predicted_{name}"] = onset.predicted if onset else np.nan
@@ -132,6 +138,12 @@ def headline(tests: pd.DataFrame, excluded: Collection[int]) -> pd.DataFrame:
     return row
 
 
+def budgeted(rig: Rig) -> list[str]:
+    """The quantities that have a place in the uncertainty budget."""
+    walls = [*(f"q_rake_{name}" for name in rig.rakes()), *(f"T_w_{name}" for name in rig.wall_positions())]
+    return ["q_p", "q_eff", "G", *(["x_in"] if rig.preheater else []), "x_out", *walls]
+
+
 def budget_of(verdict: Verdict, reduction: Reduction, quantities: Sequence[str]) -> pd.DataFrame:
     return reduction.propagation.budget(list(quantities) if verdict.step else [], (verdict.step or 1) - 1)
 
@@ -158,6 +170,6 @@ def as_point(chf: Mapping[str, Any], description: Mapping[str, Any]) -> dict[str
     """A row of a points table from a row of `chf.csv`; None unless CHF was reached at known conditions."""
     if chf["status"] != "reached" or chf.get("superseded") or not all(chf[name] > 0 for name in POINT_NEEDS):
         return None
-    values = {column: chf[column] for name in _IN_A_POINT for column in (name, f"U_{name}")}
+    values = {column: chf.get(column, np.nan) for name in _IN_A_POINT for column in (name, f"U_{name}")}
     rest = {name: chf[name] for name in ("q_eff_next", "synthetic", "flags")}
     return {"run": chf["run"], "test": chf.get("test", 1), "mode": chf.get("mode", ""), **description, **values, **rest}

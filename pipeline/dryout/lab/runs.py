@@ -55,7 +55,7 @@ def run_at(path: Path, rig_file: Path) -> Run:
     lookups = lookups_of(rig_file, run_file)
     logs = tuple(file for file in _logs_under(path) if file not in lookups) if is_folder else (path,)
     methods = [loss["method"] for s in layers if isinstance(loss := s.get("heat_loss"), dict) and "method" in loss]
-    return Run(name, path, rig_file, run_file, logs, lookups, methods[-1:] == ["fit"])
+    return Run(name, path, rig_file, run_file, logs, lookups, methods[-1:] in (["fit"], ["dry"]))
 
 
 def lookups_of(rig_file: Path, run_file: Path | None = None) -> tuple[Path, ...]:

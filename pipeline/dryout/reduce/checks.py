@@ -23,6 +23,8 @@ def check_rig(rig: Rig, used: set[str]) -> Iterator[Finding]:
     unstated = [name for name, sensor in rig.all_sensors().items() if name in used and sensor.accuracy is None]
     if rig.heat_loss.method in ("fraction", "line") and rig.heat_loss.accuracy is None:
         unstated.append("the heat loss")
+    if rig.preheater and rig.preheater.heat_loss.method != "none" and rig.preheater.heat_loss.accuracy is None:
+        unstated.append("the preheater's heat loss")
     if unstated:
         yield Finding(
             flags.ACCURACY_NOT_STATED,
@@ -32,12 +34,12 @@ def check_rig(rig: Rig, used: set[str]) -> Iterator[Finding]:
     if isinstance(rig.geometry, HeatSink) and (names := [n for n, t in rig.wall.items() if t.depth is None]):
         message = f"No depth is stated for {', '.join(names)}, so the wall temperature there is the bare reading."
         yield Finding(flags.DEPTH_NOT_STATED, message)
-    if names := [name for name, thermocouple in rig.wall.items() if thermocouple.z is None]:
+    if names := [name for name, position in rig.wall_positions().items() if position.z is None]:
         message = f"No position z is stated for {', '.join(names)}, so there is no local quality or coefficient."
         yield Finding(flags.POSITION_NOT_STATED, message)
 
 
-def check_steps(steps: pd.DataFrame, inlet_saturation: np.ndarray) -> Iterator[Finding]:
+def check_steps(steps: pd.DataFrame) -> Iterator[Finding]:
     steady = steps["steady"]
 
     def where(flag: Flag, condition: pd.Series, sentence: str) -> Iterator[Finding]:
@@ -45,11 +47,6 @@ def check_steps(steps: pd.DataFrame, inlet_saturation: np.ndarray) -> Iterator[F
             yield Finding(flag, f"In {step_list(numbers)}, {sentence}.", steps=numbers)
 
     yield from where(flags.NO_FLOW, ~(steps["G"] > 0), "no forward flow was measured, so there is no quality")
-    yield from where(
-        flags.INLET_NOT_SUBCOOLED,
-        steps["T_in"] >= inlet_saturation,
-        "the inlet is at or above saturation. It is taken as liquid, so the quality may be too low",
-    )
     yield from where(
         flags.QUALITY_ABOVE_ONE,
         steady & (steps["x_out"] > 1),
@@ -106,21 +103,23 @@ def run_loss(steps: pd.DataFrame) -> tuple[float, float]:
 def check_heat_loss(steps: pd.DataFrame, rig: Rig) -> Iterator[Finding]:
     loss, uncertainty = run_loss(steps)
     amount = f"{abs(loss):.1%} ± {uncertainty:.1%}".replace("%", " %")
-    if loss > _HIGHEST_LOSS:
-        remedy = (
-            "It is not corrected for: see [heat_loss]."
-            if rig.heat_loss.method == "none"
-            else "A correction is applied."
-        )
+    by_rake = rig.heat_flux.source == "rake"
+    is_corrected = by_rake or rig.heat_loss.method != "none"
+    # A rake measures what is left after the loss, so its size does no harm.
+    if loss > _HIGHEST_LOSS and not by_rake:
+        remedy = "A correction is applied." if is_corrected else "It is not corrected for: see [heat_loss]."
         yield Finding(flags.HIGH_HEAT_LOSS, f"The single-phase steps lost {amount} of the power. {remedy}")
     elif loss < -_HIGHEST_LOSS:
         message = f"In single phase the liquid took up {amount} more than the power. Check the flow meter."
         yield Finding(flags.HEAT_GAIN, message)
     measured = steps.dropna(subset="loss_measured")
     applied = measured["heat_loss"].sum() / measured["power"].sum() if len(measured) else np.nan
-    if rig.heat_loss.method != "none" and abs(applied - loss) > max(_LOSS_MISFIT, uncertainty):
+    if by_rake and len(measured):
+        uncertainty = np.hypot(uncertainty, measured["U_rake_heat"].sum() / measured["power"].sum())
+    if is_corrected and abs(applied - loss) > max(_LOSS_MISFIT, uncertainty):
+        suspects = "the rakes and the flow" if by_rake else "[heat_loss], and for a fit the campaign's other runs"
         yield Finding(
             flags.LOSS_MISFIT,
             f"The single-phase steps lost {100 * loss:.1f} % of the power, but are corrected by {100 * applied:.1f} %. "
-            "Check [heat_loss], and for a fit the campaign's other runs.",
+            f"Check {suspects}.",
         )

@@ -5,7 +5,7 @@ Equation numbers are those of Qu and Mudawar (2004).
 
 import numpy as np
 
-from dryout.units import Quantity, ureg
+from dryout.units import Quantity, quantity, ureg
 
 HEAT_FLUX = "[power] / [area]"
 MASS_FLOW = "[mass] / [time]"
@@ -36,6 +36,31 @@ def wall_heat_flux(q_eff: Quantity, cell_width: Quantity, heated_perimeter: Quan
 def floor_temperature(reading: Quantity, q_eff: Quantity, depth: Quantity, conductivity: Quantity) -> Quantity:
     """The channel floor above a buried thermocouple, T_w = T_tc - q''_eff depth / k, eq. 5."""
     return reading.to("K") - q_eff * depth / conductivity
+
+
+@ureg.check("[length]", "[length]", "[area]", "[area]")
+def equivalent_depth(depth: Quantity, block_depth: Quantity, block_area: Quantity, base_area: Quantity) -> Quantity:
+    """The depth under the base that has the same resistance, where the cross-section changes at `block_depth`.
+
+    y = min(depth, y_b) + max(depth - y_b, 0) A_t / A_b
+    """
+    above = np.minimum(depth, block_depth)
+    return above + (depth - above) * base_area / block_area
+
+
+@ureg.check("[temperature]", "[length]", CONDUCTIVITY)
+def rake_line(readings: Quantity, depths: Quantity, conductivity: Quantity) -> tuple[Quantity, Quantity]:
+    """T_w and q'' of the least-squares line T = T_w + q'' y / k, through the first axis.
+
+    A NaN reading is passed over. With readings at fewer than two depths, both are NaN.
+    """
+    T = readings.m_as("K")
+    is_live = np.isfinite(T)
+    y = np.where(is_live, depths.m_as("m"), np.nan)
+    mean_y, mean_T = (np.nansum(values, axis=0) / is_live.sum(axis=0) for values in (y, T))
+    gradient = np.nansum((y - mean_y) * (T - mean_T), axis=0) / np.nansum((y - mean_y) ** 2, axis=0)
+    gradient = np.where(np.fmax.reduce(y) > np.fmin.reduce(y), gradient, np.nan)
+    return quantity(mean_T - gradient * mean_y, "K"), conductivity * quantity(gradient, "K/m")
 
 
 @ureg.check("[temperature]", "[power]", "[length]", "[length]", "[length]", CONDUCTIVITY)

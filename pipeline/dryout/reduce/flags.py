@@ -6,7 +6,28 @@ UNSTEADY = Flag("unsteady", "note", "The step did not settle, or a wall was dry.
 ACCURACY_NOT_STATED = Flag("accuracy_not_stated", "warning", "A sensor has no stated accuracy, so `U` is too small.")
 DEPTH_NOT_STATED = Flag("depth_not_stated", "warning", "A buried thermocouple has no `depth`; `T_w` is its reading.")
 POSITION_NOT_STATED = Flag("position_not_stated", "note", "A thermocouple has no `z`, so it has no local values.")
-INLET_NOT_SUBCOOLED = Flag("inlet_not_subcooled", "warning", "The inlet is at saturation; it is taken as liquid.")
+INLET_NOT_SUBCOOLED = Flag(
+    "inlet_not_subcooled", "warning", "The inlet may be two-phase, so the qualities are lower bounds."
+)
+PREHEATER_MISFIT = Flag("preheater_misfit", "warning", "The preheater's energy balance disagrees with `T_in`.")
+RAKE_BENT = Flag("rake_bent", "warning", "A rake's readings lie further off a line than their accuracies allow.")
+RAKE_INCOMPLETE = Flag("rake_incomplete", "note", "A rake lacks a thermocouple, which costs only precision.")
+RAKE_DEAD = Flag("rake_dead", "warning", "A rake has readings at fewer than two depths, so it gives no flux.")
+RAKE_MISFIT = Flag(
+    "rake_misfit", "warning", "The rakes' heat exceeds the power, or is not the heat that `q_eff` was taken from."
+)
+TOLERANCE_NOT_STATED = Flag(
+    "tolerance_not_stated", "note", "The flux is a rake's, but `U` lacks the depths' or the conductivity's tolerance."
+)
+BEYOND_CONDUCTIVITY_TABLE = Flag(
+    "beyond_conductivity_table", "warning", "The solid's temperature lies outside its table of conductivities."
+)
+SENSOR_OFFSET = Flag("sensor_offset", "warning", "Unheated, a thermometer is further off than the accuracies allow.")
+OFFSETS_CORRECTED = Flag("offsets_corrected", "note", "The thermometers' offsets are taken off their readings.")
+OFFSETS_NOT_CORRECTED = Flag(
+    "offsets_not_corrected", "warning", "The rig file asks to correct offsets, but the run shows none that can be."
+)
+OFFSETS_DOUBTFUL = Flag("offsets_doubtful", "warning", "The offsets are from a stretch that may not be isothermal.")
 QUALITY_ABOVE_ONE = Flag("quality_above_one", "warning", "The energy balance gives superheated vapour.")
 OUTLET_OFF_SATURATION = Flag(
     "outlet_off_saturation", "warning", "The outlet should be boiling, but its temperature is not `T_sat`."
@@ -21,6 +42,9 @@ PROPERTY_MISSING = Flag("property_missing", "note", "The fluid lacks a property 
 HIGH_HEAT_LOSS = Flag("high_heat_loss", "warning", "The single-phase heat loss is above 4 % of the power.")
 HEAT_GAIN = Flag("heat_gain", "warning", "The liquid took up over 4 % more heat than the heater gave.")
 LOSS_MISFIT = Flag("loss_misfit", "warning", "The heat-loss correction is not the loss that this run measured.")
+UNPHYSICAL_LOSS = Flag(
+    "unphysical_loss", "warning", "A fitted heat loss falls as the wall warms, or is negative above the ambient."
+)
 WALL_BELOW_INLET = Flag("wall_below_inlet", "warning", "A heated wall reads colder than the inlet.")
 LOW_FIN_EFFICIENCY = Flag("low_fin_efficiency", "note", "Below 0.8, the fin model behind `h` is not reliable.")
 ONSET_OF_BOILING = Flag("onset_of_boiling", "note", "The first step that leaves a thermocouple's single-phase line.")

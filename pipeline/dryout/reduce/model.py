@@ -4,79 +4,39 @@ It works on arrays of any shape, so one call serves all steps, and all the shift
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
 
 from dryout.arrays import Floats
 from dryout.fluids import Fluid
 from dryout.reduce import boiling, equations
+from dryout.reduce.conduction import Rake, fit_rake, wall_temperature
+from dryout.reduce.inlet import inlet_enthalpy
+from dryout.reduce.state import Inputs, State
 from dryout.rig import Rig
-from dryout.rig.geometry import Geometry, HeatSink, Tube
+from dryout.rig.geometry import HeatSink
 from dryout.units import Quantity, quantity
 from dryout_schemas.glossary import unit_of
-
-# A sensor's mean, a size of the geometry, or a coefficient of the heat loss; and its name.
-Key = tuple[Literal["reading", "size", "loss"], str]
-Inputs = Mapping[Key, Floats]
 
 _LOSS_ITERATIONS = 5
 _BULK_ITERATIONS = 4
 
 
-@dataclass
-class _State:
-    """The inputs with their units, and the results so far."""
-
-    inputs: Inputs
-    rig: Rig
-    fluid: Fluid
-    geometry: Geometry
-    results: dict[str, Quantity] = field(default_factory=dict)
-
-    def reading(self, name: str, unit: str) -> Quantity:
-        return quantity(self.inputs.get(("reading", name), np.nan), unit)
-
-    def saturated(self, pressure: Quantity) -> boiling.Saturated:
-        return boiling.with_units(self.fluid.saturation(pressure.m_as("Pa")))
-
-    def enthalpy(self, temperature: Quantity, pressure: Quantity) -> Quantity:
-        return quantity(self.fluid.liquid_enthalpy(temperature.m_as("K"), pressure.m_as("Pa")), "J/kg")
-
-    @property
-    def upstream(self) -> Quantity:
-        """The inlet pressure where it is known, else the outlet's."""
-        return np.where(np.isnan(self.results["P_in"]), self.results["P_out"], self.results["P_in"])
-
-    @property
-    def heating_power(self) -> Quantity:
-        """The power, or NaN where the heater is off and a share of it has no meaning."""
-        power = self.results["power"]
-        return power * np.where(power.magnitude > 0, 1.0, np.nan)
-
-    @property
-    def moving_flow(self) -> Quantity:
-        """The mass flow, or NaN where nothing flows and an energy balance has no meaning."""
-        flow = self.results["mass_flow"]
-        return flow * np.where(flow.magnitude > 0, 1.0, np.nan)
-
-
 def reduce_readings(inputs: Inputs, rig: Rig, fluid: Fluid) -> dict[str, Floats]:
     """Every reduced quantity in SI. What cannot be had from the inputs is NaN."""
-    sizes = {name: value for (kind, name), value in inputs.items() if kind == "size"}
-    state = _State(inputs, rig, fluid, rig.geometry.model_copy(update=sizes))
+    state = State(inputs, rig, fluid)
     with np.errstate(invalid="ignore", divide="ignore"):
         _conditions(state)
-        _heat(state)
-        _outlet(state)
-        _local_values(state)
+        _heat(state, _rakes(state))
+        h_in = inlet_enthalpy(state)
+        _outlet(state, h_in)
+        _local_values(state, h_in)
         _groups(state)
     shape = inputs["reading", "power"].shape
     return {name: np.broadcast_to(value.m_as(unit_of(name)), shape) for name, value in state.results.items()}
 
 
-def _conditions(state: _State) -> None:
+def _conditions(state: State) -> None:
     results, section, meter = state.results, state.geometry.section(), state.rig.sensors.flow
     P_out, P_in, dP = (state.reading(name, "Pa") for name in ("P_out", "P_in", "dP"))
     results["power"] = state.reading("power", "W")
@@ -91,67 +51,67 @@ def _conditions(state: _State) -> None:
     results["G"] = equations.mass_flux(results["mass_flow"], section.channels * section.flow_area)
 
 
-def _heat(state: _State) -> None:
+def _rakes(state: State) -> dict[str, Rake]:
+    results = state.results
+    rakes = {name: fit_rake(state, position) for name, position in state.rig.rakes().items()}
+    for name, rake in rakes.items():
+        results[f"q_rake_{name}"] = rake.flux
+        if len(rake.residuals) > 2:
+            results |= {f"residual_{member}": residual for member, residual in rake.residuals.items()}
+    if rakes:
+        flux = state.mean_of_known((rake.flux for rake in rakes.values()), "W/m^2")
+        results["rake_heat"] = flux * state.geometry.section().base_area
+        results["rake_share"] = results["rake_heat"] / state.heating_power
+    return rakes
+
+
+def _heat(state: State, rakes: Mapping[str, Rake]) -> None:
     results, section = state.results, state.geometry.section()
-    fraction, intercept, slope = (state.inputs["loss", name] for name in ("fraction", "intercept", "slope"))
-    fixed = fraction * results["power"] + quantity(intercept, "W")
-    loss = fixed
-    # A loss that follows the wall temperature also changes it a little, through the conduction correction.
-    for _ in range(_LOSS_ITERATIONS if np.any(slope) else 0):
-        above = _wall_above_ambient(state, _walls(state, results["power"] - loss))
-        loss = fixed + quantity(slope, "W/K") * above
-    heat = results["power"] - loss
-    results["heat_loss"] = loss
+    results["heat_loss"] = _heat_loss(state, rakes)
+    heat = results["power"] - results["heat_loss"]
     results["q_eff"] = equations.effective_heat_flux(heat, section.base_area)
     results["q_p"] = equations.wall_heat_flux(results["q_eff"], section.cell_width, section.heated_perimeter)
-    walls = _walls(state, heat)
+    walls = _walls(state, rakes, heat)
     results |= {f"T_w_{name}": wall for name, wall in walls.items()}
     results["wall_above_ambient"] = _wall_above_ambient(state, walls)
 
 
-def _walls(state: _State, heat: Quantity) -> dict[str, Quantity]:
-    geometry, walls = state.geometry, {}
-    for name, thermocouple in state.rig.wall.items():
-        wall = state.reading(name, "K")
-        if isinstance(geometry, HeatSink):
-            q_eff = equations.effective_heat_flux(heat, geometry.section().base_area)
-            depth, conductivity = (
-                quantity(thermocouple.depth or 0.0, "m"),
-                quantity(geometry.conductivity, "W/(m*K)"),
-            )
-            wall = equations.floor_temperature(wall, q_eff, depth, conductivity)
-        elif isinstance(geometry, Tube):
-            r_i, r_o = quantity(geometry.inner_diameter / 2, "m"), quantity(geometry.outer_diameter / 2, "m")
-            length, conductivity = (
-                quantity(geometry.heated_length, "m"),
-                quantity(geometry.conductivity, "W/(m*K)"),
-            )
-            wall = equations.inner_wall_temperature(wall, heat, r_i, r_o, length, conductivity)
-        walls[name] = wall
+def _heat_loss(state: State, rakes: Mapping[str, Rake]) -> Quantity:
+    power = state.results["power"]
+    fraction, intercept, slope = (state.inputs["loss", name] for name in ("fraction", "intercept", "slope"))
+    loss = fixed = fraction * power + quantity(intercept, "W")
+    if state.rig.heat_flux.source == "rake":
+        heats_a_flow = (power.magnitude != 0) & (state.results["mass_flow"].magnitude != 0)
+        return np.where(heats_a_flow, power - state.results["rake_heat"], fixed)
+    # A loss that follows the wall temperature also changes it a little, through the conduction correction.
+    for _ in range(_LOSS_ITERATIONS if np.any(slope) else 0):
+        loss = fixed + quantity(slope, "W/K") * _wall_above_ambient(state, _walls(state, rakes, power - loss))
+    return loss
+
+
+def _walls(state: State, rakes: Mapping[str, Rake], heat: Quantity) -> dict[str, Quantity]:
+    walls = {}
+    for name, position in state.rig.wall_positions().items():
+        wall = state.mean_of_known((wall_temperature(state, member, heat) for member in position.thermocouples), "K")
+        # What is left of a rake that has no line serves as single thermocouples do.
+        walls[name] = np.where(np.isnan(rakes[name].wall), wall, rakes[name].wall) if name in rakes else wall
     return walls
 
 
-def _wall_above_ambient(state: _State, walls: Mapping[str, Quantity]) -> Quantity:
-    ambient = state.results["T_ambient"].m_as("K")
-    ambient = np.where(np.isnan(ambient), state.rig.heat_loss.ambient or np.nan, ambient)
-    nothing = np.full(state.results["power"].shape, np.nan)
-    temperatures = np.array(np.broadcast_arrays(nothing, *(wall.m_as("K") for wall in walls.values())))
-    mean = np.nansum(temperatures, axis=0) / np.isfinite(temperatures).sum(axis=0)
-    return quantity(mean - ambient, "K")
+def _wall_above_ambient(state: State, walls: Mapping[str, Quantity]) -> Quantity:
+    return state.mean_of_known(walls.values(), "K") - state.ambient(state.rig.heat_loss.ambient)
 
 
-def _channel_heat(state: _State) -> Quantity:
+def _channel_heat(state: State) -> Quantity:
     """The heat that enters through the walls of all channels: the cells' share of the whole."""
     section = state.geometry.section()
     return state.results["q_p"] * section.heated_perimeter * section.heated_length * section.channels
 
 
-def _outlet(state: _State) -> None:
+def _outlet(state: State, h_in: Quantity) -> None:
     results = state.results
-    outlet, h_in = state.saturated(results["P_out"]), state.enthalpy(results["T_in"], state.upstream)
-    inlet = state.saturated(state.upstream)
+    outlet = state.saturated(results["P_out"])
     results |= {"T_sat": outlet.T_sat, "dh_sub": outlet.h_f - h_in}
-    results["x_in"] = equations.quality(h_in, inlet.h_f, inlet.h_fg)
     for name, heat in (
         ("x_out", results["power"] - results["heat_loss"]),
         ("x_out_cell", _channel_heat(state)),
@@ -164,14 +124,13 @@ def _outlet(state: _State) -> None:
     results["loss_fraction"] = results["loss_measured"] / state.heating_power
 
 
-def _local_values(state: _State) -> None:
-    results, geometry = state.results, state.geometry
-    h_in = state.enthalpy(results["T_in"], state.upstream)
-    for name, thermocouple in state.rig.wall.items():
-        if thermocouple.z is None:
+def _local_values(state: State, h_in: Quantity) -> None:
+    results, geometry, by_rake = state.results, state.geometry, state.rig.heat_flux.source == "rake"
+    for name, position in state.rig.wall_positions().items():
+        if position.z is None:
             results[f"superheat_{name}"] = results[f"T_w_{name}"] - results["T_sat"]
             continue
-        along = thermocouple.z / geometry.heated_length
+        along = position.z / geometry.heated_length
         pressure = state.upstream + (results["P_out"] - state.upstream) * along
         local = state.saturated(pressure)
         enthalpy = equations.heated_enthalpy(h_in, _channel_heat(state) * along, state.moving_flow)
@@ -182,21 +141,24 @@ def _local_values(state: _State) -> None:
         results[f"P_local_{name}"] = pressure
         results[f"x_local_{name}"] = equations.quality(enthalpy, local.h_f, local.h_fg)
         results[f"T_fluid_{name}"] = T_fluid
+        q_eff = results[f"q_rake_{name}"] if position.is_rake and by_rake else results["q_eff"]
+        # With the heater off, a rake's flux is only its noise.
+        q_eff = q_eff * (results["power"].magnitude != 0)
         if isinstance(geometry, HeatSink):
             results[f"h_{name}"], results[f"eta_{name}"] = boiling.finned_coefficient(
-                results["q_eff"],
+                q_eff,
                 above_fluid,
                 cell_width=quantity(geometry.cell_width, "m"),
                 floor=quantity((geometry.heated_sides - 2) * geometry.channel_width, "m"),
                 fin_height=quantity(geometry.channel_height, "m"),
                 fin_thickness=quantity(geometry.cell_width - geometry.channel_width, "m"),
-                conductivity=quantity(geometry.conductivity, "W/(m*K)"),
+                conductivity=state.conductivity(results[f"T_w_{name}"]),
             )
         else:
-            results[f"h_{name}"] = results["q_p"] / above_fluid
+            results[f"h_{name}"] = q_eff / above_fluid
 
 
-def _bulk_temperature(state: _State, enthalpy: Quantity, pressure: Quantity, local: boiling.Saturated) -> Quantity:
+def _bulk_temperature(state: State, enthalpy: Quantity, pressure: Quantity, local: boiling.Saturated) -> Quantity:
     """The liquid's temperature at this enthalpy, or the saturation temperature once the quality is positive."""
     subcooling = np.maximum((local.h_f - enthalpy).to("J/kg"), 0)
     temperature = local.T_sat - subcooling / local.cp_f
@@ -208,7 +170,7 @@ def _bulk_temperature(state: _State, enthalpy: Quantity, pressure: Quantity, loc
     return np.where(subcooling.magnitude == 0, local.T_sat, temperature.to("K"))
 
 
-def _groups(state: _State) -> None:
+def _groups(state: State) -> None:
     results, diameter = state.results, state.geometry.section().hydraulic_diameter
     outlet = state.saturated(results["P_out"])
     G = results["G"] * (state.moving_flow / results["mass_flow"])

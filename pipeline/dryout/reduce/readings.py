@@ -6,9 +6,10 @@ import numpy as np
 
 from dryout.arrays import Floats
 from dryout.ingest import Samples, Trace
-from dryout.reduce.model import Inputs, Key
+from dryout.reduce.state import Inputs, Key
 from dryout.reduce.uncertainty import Source
 from dryout.rig import Rig
+from dryout.rig.sensors import PREHEATER
 from dryout.steps import Step
 from dryout.steps.series import effective_count, trend
 
@@ -32,10 +33,10 @@ def scatter_of_mean(window: Trace, *, on_ramp: bool = False) -> float:
     between, within = float(np.var(value, ddof=1)), float(np.mean(window.spread**2))
     count = effective_count(value)
     variance = max(between / count, (between + within) / _MOST_INDEPENDENT)
-    return _student_95(max(count - 1, 1)) * float(np.sqrt(variance))
+    return student_95(max(count - 1, 1)) * float(np.sqrt(variance))
 
 
-def _student_95(degrees: float) -> float:
+def student_95(degrees: float) -> float:
     """Student's t for 95 %, within 1 % of GUM table G.2. It spares every command the import of SciPy."""
     return 1.96 + 2.37 / degrees + 2.82 / degrees**2 + 2.56 / degrees**3 + 3.0 / degrees**5
 
@@ -48,21 +49,35 @@ def sensor_sources(samples: Samples, rig: Rig, steps: Sequence[Step], means: Inp
         bound = sensors[name].bound(means[key], rig.barometer) if name in sensors else None
         if bound is not None:
             yield Source(name, "accuracy", {key: bound} | _effect_on_power(name, bound, means))
-        if name not in ("voltage", "current", "resistance"):  # their scatter is already in the power's
+        if name.removeprefix(PREHEATER) not in (
+            "voltage",
+            "current",
+            "resistance",
+        ):  # their scatter is already in the power's
             scatter = [scatter_of_mean(trace.between(s.t_start, s.t_end), on_ramp=s.on_ramp) for s in steps]
             yield Source(name, "scatter", {key: np.array(scatter)})
 
 
 def _effect_on_power(name: str, bound: Floats, means: Inputs) -> dict[Key, Floats]:
     """Power is V I or V^2 / R reading by reading, so an error in one of those scales its mean."""
-    exponents = {"voltage": 1 if ("reading", "current") in means else 2, "current": 1, "resistance": -1}
-    if name not in exponents:
+    role = name.removeprefix(PREHEATER)
+    heater = name.removesuffix(role)
+    exponents = {"voltage": 1 if ("reading", f"{heater}current") in means else 2, "current": 1, "resistance": -1}
+    if role not in exponents:
         return {}
-    return {("reading", "power"): exponents[name] * means["reading", "power"] * bound / np.abs(means["reading", name])}
+    power: Key = ("reading", f"{heater}power")
+    reading = np.abs(means["reading", name])
+    return {power: exponents[role] * means[power] * bound / np.where(reading > 0, reading, np.inf)}
 
 
 def size_inputs(rig: Rig, count: int) -> tuple[dict[Key, Floats], list[Source]]:
-    """The sizes that have a tolerance, and those tolerances."""
-    bounds = rig.geometry.bounds()
-    inputs: dict[Key, Floats] = {("size", name): np.full(count, getattr(rig.geometry, name)) for name in bounds}
-    return inputs, [Source(name, "tolerance", {("size", name): np.full(count, b)}) for name, b in bounds.items()]
+    """The sizes and depths that have a tolerance, and those tolerances."""
+    geometry = rig.geometry
+    sizes: dict[Key, tuple[str, float, float]] = {
+        ("size", name): (name, geometry.nominal(name), bound) for name, bound in geometry.bounds().items()
+    }
+    for name, thermocouple in rig.wall.items():
+        if thermocouple.depth and (bound := geometry.depth_bound(thermocouple.depth)):
+            sizes["depth", name] = (f"depth of {name}", thermocouple.depth, bound)
+    inputs = {key: np.full(count, value) for key, (_, value, _) in sizes.items()}
+    return inputs, [Source(name, "tolerance", {key: np.full(count, bound)}) for key, (name, _, bound) in sizes.items()]

@@ -15,12 +15,26 @@ from dryout.ingest import Samples
 from dryout.reduce import flags
 from dryout.reduce.checks import check_heat_loss, check_rig, check_steps
 from dryout.reduce.containment import diagnostic, without_impossible_values
-from dryout.reduce.heat_loss import LossFit, LossPoints, loss_inputs, loss_points, single_phase
-from dryout.reduce.model import Inputs, Key, reduce_readings
+from dryout.reduce.heat_loss import (
+    LossFit,
+    LossPoints,
+    can_be_fitted,
+    check_fit,
+    fit_heat_loss,
+    loss_inputs,
+    loss_points,
+    single_phase,
+    stated_loss,
+)
+from dryout.reduce.inlet import BY_PREHEATER, check_inlet, needs_the_preheater
+from dryout.reduce.model import reduce_readings
+from dryout.reduce.offsets import Offsets, check_offsets
 from dryout.reduce.onset import Onset, find_onset
 from dryout.reduce.oscillation import measure_swing, pressure_drop
+from dryout.reduce.rakes import check_conductivity, check_rakes, thermocouple_means
 from dryout.reduce.readings import sensor_sources, size_inputs, window_means
 from dryout.reduce.stability import check_oscillation
+from dryout.reduce.state import Inputs, Key
 from dryout.reduce.uncertainty import Propagation, Source, propagate
 from dryout.rig import Rig
 from dryout.steps import Step
@@ -35,6 +49,7 @@ _LEADING = (
     "P_out",
     "q_eff",
     "q_p",
+    "x_in",
     "x_out",
     "x_out_cell",
 )
@@ -62,14 +77,25 @@ class Reduction:
     propagation: Propagation
     onsets: tuple[Onset, ...]
     loss_points: LossPoints
+    dry_points: LossPoints
+    offsets: Offsets | None
 
 
 def measurement(
-    samples: Samples, rig: Rig, steps: Sequence[Step], inlets: Sequence[InletSubstitute], fit: LossFit | None
+    samples: Samples,
+    rig: Rig,
+    steps: Sequence[Step],
+    inlets: Sequence[InletSubstitute],
+    fit: LossFit | None,
+    offsets: Offsets | None,
 ) -> tuple[Inputs, list[Source]]:
     """The inputs of the measurement model and the sources of error in them."""
     means = window_means(samples, steps)
     sources = list(sensor_sources(samples, rig, steps, means))
+    for name, offset in offsets.of.items() if offsets and offsets.are_applied else ():
+        means["reading", name] -= offset.value
+        error = np.full(len(steps), offset.uncertainty)
+        sources.append(Source(f"offset of {name}", "scatter", {("reading", name): error}))
     for inlet in inlets:
         means[_INLET] = inlet.applied(means[_INLET])
         sources = [
@@ -78,6 +104,9 @@ def measurement(
         ]
     sizes, tolerances = size_inputs(rig, len(steps))
     loss, sources = loss_inputs(rig.heat_loss, fit, [*sources, *tolerances], len(steps))
+    if rig.preheater:
+        coefficients, error_of_loss = stated_loss(rig.preheater.heat_loss, "preheater loss", len(steps))
+        loss, sources = loss | coefficients, [*sources, error_of_loss]
     return _without_zero_errors(means | sizes | loss, sources, steps)
 
 
@@ -107,15 +136,21 @@ def reduce_steps(
     excluded: frozenset[int] = frozenset(),
     inlets: Sequence[InletSubstitute] = (),
     fit: LossFit | None = None,
+    offsets: Offsets | None = None,
 ) -> Reduction:
-    inputs, sources = measurement(samples, rig, steps, inlets, fit)
+    inputs, sources = measurement(samples, rig, steps, inlets, fit, offsets)
+    if rig.preheater:
+        # It is chosen once for each step, since a sensitivity must not straddle the two equations.
+        inputs = {**inputs, BY_PREHEATER: needs_the_preheater(reduce_readings(inputs, rig, fluid)).astype(float)}
     result = propagate(partial(reduce_readings, rig=rig, fluid=fluid), inputs, sources)
     is_filled = np.array([not step.is_dry for step in steps])
     _require_properties(result, fluid, is_filled)
     kept = np.array([step.number not in excluded for step in steps])
     heats_a_flow = is_filled & np.array([step.power > 0 for step in steps])
     # On even a slow ramp, the heat that the block stores would pass for a loss.
-    liquid = single_phase(result.values, kept & heats_a_flow & np.array([s.steady and not s.on_ramp for s in steps]))
+    settled = kept & np.array([step.steady and not step.on_ramp for step in steps])
+    liquid = single_phase(result.values, settled & heats_a_flow)
+    dry_points = loss_points(result, settled & ~is_filled, "power")
     drop, flow, inlet = pressure_drop(samples), samples.traces.get("flow"), samples.traces.get("T_in")
     drops, flows = ([measure_swing(None if s.is_dry else trace, s) for s in steps] for trace in (drop, flow))
     frame = pd.DataFrame(
@@ -132,16 +167,24 @@ def reduce_steps(
         }
     )
     frame.insert(0, "step", [step.number for step in steps])
+    if rig.preheater:
+        frame["inlet_from"] = pd.array(np.where(inputs[BY_PREHEATER], "preheater", "T_in"), dtype="str")
     findings = list(check_rig(rig, {name for name, trace in samples.traces.items() if trace}))
     frame = without_impossible_values(frame, findings)
     onsets: list[Onset] = []
     stable = frame[kept & heats_a_flow & np.array([step.steady or step.on_ramp for step in steps])]
     with diagnostic("the onset of boiling", findings):
-        onsets = [find_onset(test, name, fluid) for _, test in stable.groupby("test") for name in rig.wall]
+        onsets = [find_onset(test, name, fluid) for _, test in stable.groupby("test") for name in rig.wall_positions()]
     with diagnostic("the checks on each step", findings):
-        filled = frame[is_filled]
-        findings += check_steps(filled, fluid.saturation(filled["P_in"].fillna(filled["P_out"])).T_sat)
-        findings += check_heat_loss(frame, rig)
+        findings += [*check_steps(frame[is_filled]), *check_inlet(frame[is_filled]), *check_heat_loss(frame, rig)]
+    with diagnostic("the checks on conduction", findings):
+        readings = thermocouple_means(inputs, rig)
+        findings += [*check_rakes(frame, rig, readings), *check_conductivity(frame, rig, readings)]
+    findings += check_offsets(offsets, rig)
+    if fit:
+        findings += check_fit(fit, result.values["wall_above_ambient"], "the campaign")
+    elif can_be_fitted([dry_points]):
+        findings += check_fit(fit_heat_loss([dry_points]), np.array(dry_points.wall_above_ambient), "the dry steps")
     with diagnostic("the check for oscillation", findings):
         findings += check_oscillation(frame, drops, flows)
     findings += (
@@ -155,7 +198,9 @@ def reduce_steps(
                 flags.UNSTEADY, f"In {step_list(unsettled)}, the rig was not in a steady, wet state.", steps=unsettled
             )
         )
-    return Reduction(frame, tuple(findings), result, tuple(onsets), loss_points(result, liquid))
+    return Reduction(
+        frame, tuple(findings), result, tuple(onsets), loss_points(result, liquid, "loss_measured"), dry_points, offsets
+    )
 
 
 def _require_properties(result: Propagation, fluid: Fluid, is_filled: Bools) -> None:

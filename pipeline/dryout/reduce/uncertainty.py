@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from dryout.arrays import Floats
-from dryout.reduce.model import Inputs
+from dryout.reduce.state import Inputs
 
 # Small enough to be first order, and large enough to stand clear of rounding.
 _PROBE = 0.01

@@ -20,7 +20,7 @@ class Simulation:
     """`time` and one column for each sensor, in SI."""
     truth: pd.DataFrame
     """For each step as it was set: `test`, `begin`, `end`, `power`, `loss`, `q_eff`, `q_p`, `G`, `T_in`, `P_out`,
-    `x_out` if there is a flow, and the wet wall's `T_w_<thermocouple>`."""
+    `x_in` and `x_out` if there is a flow, and the wet wall's `T_w_<position>`."""
     onset: float | None
     """When the first excursion starts."""
 
@@ -86,12 +86,13 @@ def _log(rig: Rig, fluid: Fluid, scenario: Scenario) -> pd.DataFrame:
     }
     for name, wall in walls.items():
         log[name] = lag(wall) + noise(scenario.boiling_noise * load, 3.0) + noise(scenario.temperature_noise)
-    if controls.preheat.any():
+    if rig.preheater or controls.preheat.any():
         log["preheater_power"] = controls.preheat * (1 + noise(scenario.power_noise))
         log["preheater_T_in"] = arriving.T_in + noise(scenario.temperature_noise)
     for dryout, excess in _dryouts(scenario, time, random):
-        for index, name in enumerate(walls):
-            log[name] += dryout.spread ** abs(index - dryout.thermocouple % len(walls)) * excess
+        for index, position in enumerate(model.positions.values()):
+            for name in position.thermocouples:
+                log[name] += dryout.spread ** abs(index - dryout.thermocouple % len(model.positions)) * excess
     return pd.DataFrame(log)
 
 
@@ -103,7 +104,7 @@ def _wet_readings(model: Model) -> tuple[dict[str, Floats], Floats]:
     tabulate = all(len(values) == 1 for values in others) and not (scenario.incipience or scenario.disturbance)
     levels = np.linspace(0, 1.05 * max(scenario.powers), 200) if tabulate else power
     walls, loss = model.steady(levels)
-    readings = {name: wall + model.conduction(levels - loss, name) for name, wall in walls.items()}
+    readings = {name: model.reading(walls[model.rig.position_of(name)], levels - loss, name) for name in model.rig.wall}
     if not tabulate:
         return readings, loss
     return {name: np.interp(power, levels, values) for name, values in readings.items()}, np.interp(power, levels, loss)

@@ -9,12 +9,13 @@ import pandas as pd
 from dryout.arrays import Floats
 from dryout.fluids import Fluid
 from dryout.rig import Rig
-from dryout.rig.geometry import HeatSink, Tube
+from dryout.rig.geometry import Tube
 from dryout.simulate.scenario import Controls, Scenario
 
 _LAMINAR_NUSSELT = 5.0
 _NUCLEATE_EXPONENT = 0.45
 _FRICTION_EXPONENT = 1.75  # of G in the pressure drop, after Blasius
+_CONDUCTION_LAYERS = 20
 _LOSS_ITERATIONS = 6  # the loss is a few per cent of the power, so each one gains over a digit
 
 
@@ -24,6 +25,7 @@ class Model:
     def __init__(self, rig: Rig, fluid: Fluid, scenario: Scenario, controls: Controls) -> None:
         self.rig, self.fluid, self.scenario, self.controls = rig, fluid, scenario, controls
         section = rig.geometry.section()
+        self.positions = rig.wall_positions()
         self.is_empty = not np.any(scenario.G)
         self.highest_power = max(scenario.powers) or math.inf
         self.mass_flow = controls.G * section.channels * section.flow_area.m_as("m^2")
@@ -74,31 +76,41 @@ class Model:
         """Wetted-wall temperatures and the heat loss, which depend on each other. `power` is in order of time."""
         conductance, T_ambient = self.scenario.loss_conductance, self.scenario.T_ambient
         if self.is_empty:
-            return dict.fromkeys(self.rig.wall, T_ambient + power / conductance), power
+            return dict.fromkeys(self.positions, T_ambient + power / conductance), power
         loss = np.zeros(len(power))
         for _ in range(_LOSS_ITERATIONS if conductance else 1):
-            walls = {name: self._wall(np.maximum(power - loss, 0), name) for name in self.rig.wall}
+            walls = {name: self._wall(np.maximum(power - loss, 0), name) for name in self.positions}
             loss = conductance * (np.mean([*walls.values()], axis=0) - T_ambient)
         return walls, loss
 
     def _wall(self, heat: Floats, name: str) -> Floats:
-        along = (self.rig.wall[name].z or 0.0) / self.rig.geometry.heated_length
+        along = (self.positions[name].z or 0.0) / self.rig.geometry.heated_length
         liquid = self.bulk(heat, along) + heat / self.base_area * self.wall_share / self.h_liquid
         T_sat = self.fluid.saturation(self.controls.P_out + (1 - along) * self.pressure_drop(heat)).T_sat
         superheat = self.scenario.superheat * (heat / self.highest_power) ** _NUCLEATE_EXPONENT
         has_boiled = np.logical_or.accumulate(liquid > T_sat + self.scenario.incipience)
         return np.asarray(np.where(has_boiled, np.minimum(liquid, T_sat + superheat), liquid))
 
-    def conduction(self, heat: Floats, name: str) -> Floats:
-        """How much warmer the thermocouple is than the wetted wall."""
+    def reading(self, wall: Floats, heat: Floats, thermocouple: str) -> Floats:
+        """What a thermocouple reads behind a wetted `wall`. The solid is crossed in layers, each at its own k."""
         geometry = self.rig.geometry
-        if isinstance(geometry, HeatSink):
-            return np.asarray(heat / self.base_area * (self.rig.wall[name].depth or 0.0) / geometry.conductivity)
+        if geometry.conductivity is None:
+            return wall
+        load = heat * self._shape_factor(thermocouple) / _CONDUCTION_LAYERS
+        for _ in range(_CONDUCTION_LAYERS):
+            middle = wall + load / geometry.conductivity_at(wall) / 2
+            wall = wall + load / geometry.conductivity_at(middle)
+        return wall
+
+    def _shape_factor(self, thermocouple: str) -> float:
+        """The thermal resistance from the wetted wall to the thermocouple, times the conductivity."""
+        geometry = self.rig.geometry
         if isinstance(geometry, Tube):
             ratio = (geometry.outer_diameter / geometry.inner_diameter) ** 2
-            shape = ratio * math.log(ratio) / (ratio - 1) - 1
-            return np.asarray(heat * shape / (4 * math.pi * geometry.conductivity * geometry.heated_length))
-        return np.zeros(len(heat))
+            return (ratio * math.log(ratio) / (ratio - 1) - 1) / (4 * math.pi * geometry.heated_length)
+        depth = self.rig.wall[thermocouple].depth or 0.0
+        in_block = max(depth - (geometry.block_depth or 0.0), 0.0)
+        return float((depth - in_block) / self.base_area + in_block / (geometry.block_area or self.base_area))
 
     def table(self) -> pd.DataFrame:
         """A row for each power of the controls."""
@@ -108,6 +120,8 @@ class Model:
         columns = {"power": power, "loss": loss, "q_eff": q_eff, "q_p": q_eff * self.wall_share}
         columns |= {"G": self.controls.G, "T_in": self.inlet(power), "P_out": self.controls.P_out}
         if not self.is_empty:
+            inlet = self.fluid.saturation(self.controls.P_out + self.pressure_drop(power))
+            columns["x_in"] = (self.h_in - inlet.h_f) / inlet.h_fg
             columns["x_out"] = (self.h_in + (power - loss) / self.mass_flow - self.outlet.h_f) / self.outlet.h_fg
         columns |= {f"T_w_{name}": wall for name, wall in walls.items()}
         return pd.DataFrame({name: np.broadcast_to(values, power.shape) for name, values in columns.items()})

@@ -31,7 +31,7 @@ class Excursion:
     rise: float = 35.0
     exponent: float = 1.5
     thermocouple: int = -1
-    """Where it starts. Each thermocouple further away sees `spread` times as much."""
+    """Where it starts. Each wall position further away sees `spread` times as much."""
     spread: float = 0.45
 
 
