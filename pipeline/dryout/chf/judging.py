@@ -112,7 +112,7 @@ def _watch(
         for watch in watches if step.number not in excluded and step.power else ():
             if track := watch.curve.track(step):
                 watch.tracks.append(track)
-                if not is_wet(track, context):
+                if not is_wet(track, watch.off, context):
                     watch.off.append(track)
                     continue
                 watch.curve.extend(track)
@@ -145,7 +145,7 @@ def _decisive(departures: Sequence[Departure], tracks: Sequence[Track], context:
         return any(
             track.step.number > cause.number and track.step.steady and is_as_severe(track.step, cause)
             for track in tracks
-            if track.thermocouple == departure.rise.thermocouple and is_wet(track, context)
+            if track.thermocouple == departure.rise.thermocouple and is_wet(track, (), context)
         )
 
     open_ones = [d for d in departures if d.meaning == "crisis" or (d.meaning != "harmless" and not is_laid_to_rest(d))]

@@ -85,7 +85,7 @@ def _remove_jumps(wall: _Wall, value: Floats) -> Iterator[Departure]:
         size, step = float(value[index] - value[index - 1]), context.timeline.step_at(time[index])
         around = value[max(index - 4, 0) : index + 4]
         is_within_step = step.begin < time[max(index - 2, 0)] and time[min(index + 3, len(time) - 1)] < step.end
-        is_lone = size > _ALONE * np.ptp(around) or size > 0.6 * np.ptp(around) > 0.9 * np.ptp(around[3:5])
+        is_lone = size > _ALONE * np.ptp(around)
         follows_gap = time[index] - time[index - 1] > context.lag / _QUICK_WALL
         # A reading that only comes back to where it was has ended a dropout.
         is_new_high = value[index] - size / 2 > value[np.searchsorted(time, step.begin) : index].max(initial=-np.inf)
@@ -106,4 +106,4 @@ def _outlasts_the_heat(wall: _Wall, index: int, size: float, step: Step) -> bool
     others = [np.interp(moments, other.time, other.value) for other in wall.others]
     reference = np.mean(others, axis=0) if others else np.interp(moments, *wall.context.inlet)
     before, after = np.interp(moments, wall.trace.time, wall.trace.value) - reference
-    return bool(after - min(before, 0 if not others else before) > size / 2)
+    return bool(after - (before if others else 0.0) > size / 2)

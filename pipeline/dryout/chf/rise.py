@@ -54,7 +54,8 @@ def measure_rise(track: Track, earlier: Sequence[Track], context: Context) -> Ri
     onset = float(time[left])
     if top - first >= 5:
         elapsed = time[first : top + 1] - time[first]
-        course = elapsed if track.step.on_ramp else np.exp(-elapsed / context.lag)
+        has_settled = track.step.on_ramp or time[first] > track.step.begin + 2 * context.lag
+        course = [elapsed] if has_settled else [elapsed, np.exp(-elapsed / context.lag)]
         # The rise began before it crossed the ceiling, but not by much more than it then took to get clear of it.
         earliest = 0.0 if track.step.on_ramp else max(time[left] - time[first] - reach / 4, 0.0)
         onset = min(onset, float(time[first]) + _knee(elapsed, reading[first : top + 1], course, earliest))
@@ -72,9 +73,9 @@ def measure_rise(track: Track, earlier: Sequence[Track], context: Context) -> Ri
     )
 
 
-def _knee(time: Floats, value: Floats, course: Floats, earliest: float) -> float:
+def _knee(time: Floats, value: Floats, course: list[Floats], earliest: float) -> float:
     """Where a power law, added to the wall's ordinary course, best starts."""
-    basis, _ = np.linalg.qr(np.column_stack([np.ones(len(time)), course]))
+    basis, _ = np.linalg.qr(np.column_stack([np.ones(len(time)), *course]))
     residual = value - basis @ (basis.T @ value)
     best = (0.0, earliest)
     low, high = earliest, float(time[-2])

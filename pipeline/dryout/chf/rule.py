@@ -42,8 +42,16 @@ class Departure:
     mode: Mode | None = None
 
 
-def is_wet(track: Track, context: Context) -> bool:
-    return track.peak <= WET * context.settings.rise or (track.step.steady and not track.is_superheated)
+def is_wet(track: Track, off: Sequence[Track], context: Context) -> bool:
+    """`off` are the tracks just before this one in which the wall was off its curve."""
+    least = context.settings.rise
+    top = max(off, key=lambda old: old.peak, default=None)
+    # The margin grows with each step, but a wall that was plainly dry is wet only once it has come down.
+    if top and top.peak > PLAIN * least:
+        lowest = min(float(later.reading[-1]) for later in (*off, track) if later.step.number >= top.step.number)
+        if lowest > top.reading.max() - top.peak / 2:
+            return False
+    return track.peak <= WET * least or (track.step.steady and not track.is_superheated)
 
 
 def judge_departure(

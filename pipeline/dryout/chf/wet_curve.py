@@ -189,6 +189,7 @@ class WetCurve:
         settled = time > step.begin + min(3 * self.context.lag, step.duration / 2)
         if settled[:crest].sum() > len(time) // 4:
             settled[crest:] = False
+        settled &= np.cumsum(settled) > settled.sum() / 2  # an early surge is no habit of the wall
         if step.on_ramp or settled.sum() < 3:
             return 0.0
         below_curve = np.nan_to_num(np.max((wet - reading)[settled]), nan=np.inf)

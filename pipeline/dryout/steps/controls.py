@@ -21,10 +21,12 @@ _LEAST_INLET = 1.2  # K
 
 _ENTRIES = (1500, 100)  # at the coarser scale, an oscillation is only noise
 _FEWEST_READINGS = 5
+_MANY_MOVES = 5
 _SHORTEST_HOLD = 2.0  # time constants; the walls answer no briefer setting
 _BRIEF_SHARE = 0.35  # of the time for which the operator usually holds a step
 _FEWEST_FOR_A_RESPONSE = 3  # steps of power
 _LEVEL = 0.3  # the trend of a level that holds, over the change to the next. A steady drift gives 0.6
+_VALVE, _BATH = 0.2, 0.5  # of the time for which a level is held; no longer does it take to get there
 _CLEAR_SIGMAS = 2.5  # a setting stands this far out of the control's own swings
 _LARGEST_TRIM = 5.0  # smallest settings
 _BEYOND_RESPONSE = 3.0  # times what a step of power usually does to the control
@@ -105,6 +107,9 @@ def _settings(knob: Knob, hold: Piece, lag: float, usual_hold: float) -> list[tu
 
 def _meant(clarity: dict[tuple[Piece, Piece], float], knob: Knob, full_hold: float) -> list[tuple[Piece, Piece]]:
     """The moves that are part of a sweep, and those that are very clear and held as long as a step."""
+    # Among the many levels through which an oscillation passes, a few look set by chance.
+    if len(clarity) >= _MANY_MOVES and np.quantile([*clarity.values()], 1 / 3) <= 1:
+        return []
     meant = {
         (old, new)
         for (old, new), times in clarity.items()
@@ -127,14 +132,14 @@ def _late(piece: Piece, series: Series) -> Series:
 
 
 def _held_levels(pieces: list[Piece], series: Series, knob: Knob, shortest: float) -> list[Piece]:
+    def as_held(piece: Piece) -> Piece:
+        late = _late(piece, series)
+        return replace(piece, level=float(late.value.mean()), change=trend(*late).change)
+
     levels: list[Piece] = []
-    for piece in pieces:
-        if piece.duration < shortest or not len((late := _late(piece, series)).time):
-            continue
-        held = replace(piece, level=float(late.value.mean()), change=trend(*late).change)
-        if levels and abs(held.level - levels[-1].level) < knob.least(held.level):
-            held = replace(held, begin=levels.pop().begin)
-        levels.append(held)
+    for held in (as_held(piece) for piece in pieces if piece.duration >= shortest and len(_late(piece, series).time)):
+        is_same = levels and abs(held.level - levels[-1].level) < knob.least(held.level)
+        levels.append(as_held(replace(held, begin=levels.pop().begin)) if is_same else held)
     return levels
 
 
@@ -156,8 +161,7 @@ def _clarity(old: Piece, new: Piece, series: Series, knob: Knob) -> float:
     """How many times the least setting a change is, or zero if the control did not move quickly and then hold."""
     change = abs(new.level - old.level)
     holds = max(abs(old.change), abs(new.change)) < _LEVEL * change
-    # A bath or a preheater may take as long to arrive as it is then held. A valve takes seconds.
-    is_quick = new.begin - old.end < new.duration * (1 if knob.is_temperature else _BRIEF_SHARE)
+    is_quick = new.begin - old.end < min(old.duration, new.duration) * (_BATH if knob.is_temperature else _VALVE)
     swings = max(_swings(old, series), _swings(new, series))
     least = max(knob.least(min(old.level, new.level)), _CLEAR_SIGMAS * swings)
     return change / least if holds and is_quick and least else 0.0

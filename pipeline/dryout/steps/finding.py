@@ -21,6 +21,7 @@ from dryout.steps.timeline import Control, Step, Timeline, numbered
 _FEWEST_FOR_A_HABIT = 3  # holds
 _FEWEST_IN_A_SWEEP = 3  # flows; with fewer, the operator only prepared the next test
 _NO_FLOW_SHARE = 0.01  # of the run's highest flow: a meter's zero error
+_BOILING_BEND = 0.4  # of the slope; radiation and free convection flatten a dry curve less
 _GAP = 5.0  # time constants without a reading, after which the section may be cold
 _NEVER_ON = "the heater is never on in this log{}. Check the column and unit of the power sensors."
 
@@ -39,7 +40,11 @@ def find_steps(samples: Samples, rig: Rig) -> Timeline:
         replace(step, levels={control: knob.level(step.t_start, step.t_end) for control, knob in knobs.items()})
         for step in numbered(timeline.steps)
     ]
-    steps = with_changes(_with_dry_steps(steps, knobs["flow"].trace), knobs, rig.steady.smallest_step)
+    steps = with_changes(
+        _with_dry_steps(steps, knobs["flow"].trace, list(live_walls(samples, rig).values())),
+        knobs,
+        rig.steady.smallest_step,
+    )
     return replace(timeline, steps=in_tests(steps, first_steps(steps)))
 
 
@@ -64,7 +69,7 @@ def _from_log(samples: Samples, rig: Rig, knobs: dict[Control, Knob]) -> Timelin
     signals = Signals(
         walls=walls,
         loop=[knobs["flow"].trace, knobs["pressure"].trace],
-        clock=heating.power.time,
+        power=samples.traces["power"],
         coolant=float(np.median(inlet.value)) if inlet else min((wall.value.min() for wall in walls), default=np.nan),
         # A time that was rounded down makes the walls seem slower than they are.
         time_constant=max(lag - samples.power_slack, lag / 2) if lag else 0.0,
@@ -119,7 +124,7 @@ def _flows(flow: Trace, start: float, end: float, zero_error: float = 0.0) -> bo
     return bool(abs(window.mean()) > max(zero_error, 2 * noise + 0.5 * np.std(window.value)))
 
 
-def _with_dry_steps(steps: list[Step], flow: Trace) -> list[Step]:
+def _with_dry_steps(steps: list[Step], flow: Trace, walls: list[Trace]) -> list[Step]:
     """A flow that stops while the heater is on is an accident, and begins no dry test."""
     zero_error = _NO_FLOW_SHARE * np.nanmax([0.0, *(abs(step.level("flow")) for step in steps)])
     marked: list[Step] = []
@@ -127,7 +132,19 @@ def _with_dry_steps(steps: list[Step], flow: Trace) -> list[Step]:
         may_be_empty = not marked or step.after_pause or marked[-1].is_dry or not marked[-1].power
         is_dry = may_be_empty and step.power > 0 and not _flows(flow, step.begin, step.end, zero_error)
         marked.append(replace(step, is_dry=is_dry))
-    return marked
+    dry = [step for step in marked if step.is_dry]
+    return steps if any(_bends_as_in_boiling(wall, dry) for wall in walls) else marked
+
+
+def _bends_as_in_boiling(wall: Trace, steps: list[Step]) -> bool:
+    """An empty section warms in proportion to the power. If this one does not, it is the flow meter that is dead."""
+    curve = np.array(
+        sorted((step.power, wall.between(step.t_start, step.t_end).mean()) for step in steps if step.steady)
+    )
+    if len(curve) < _FEWEST_FOR_A_HABIT or not np.all(spans := np.diff(curve[[0, len(curve) // 2, -1]], axis=0)):
+        return False
+    lower, upper = spans[:, 1] / spans[:, 0]
+    return bool(upper < _BOILING_BEND * lower)
 
 
 def _require_cold_walls(samples: Samples, rig: Rig, timeline: Timeline) -> None:

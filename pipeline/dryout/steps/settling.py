@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dryout.arrays import Floats
+from dryout.arrays import Floats, Ints
 from dryout.ingest import Trace
 from dryout.rig.settings import SteadySettings
 from dryout.steps.levels import Piece
@@ -22,12 +22,13 @@ _DRIFT_SIGMAS = 3.5
 _SHARE_OF_CHANGE = 0.07
 _LEAST_WALL_DRIFT = 0.75  # K
 _MAINS_WANDER = 0.007  # of a wall's lead over the coolant
+_POWER_DRIFT = 0.06  # more than the mains and a warming heater give
 _LOOP_DRIFT = 0.05  # of the flow or the pressure
 
 # A surge takes the flow or the pressure this far from where the step ends, and well beyond its ordinary swings.
 _SURGE_SHARE = 0.1
 _SURGE_SIGMAS = 5.0
-_RECURRING = 5  # so many surges in the later part of a step are an oscillation
+_RECURRING = 4  # surges that come back so often, up to the end of the step, are an oscillation
 _SHORTEST_QUIET = 0.06  # of the step
 
 
@@ -38,8 +39,7 @@ class Signals:
     walls: list[Trace]
     loop: list[Trace]
     """Flow and outlet pressure."""
-    clock: Floats
-    """The times of the power's readings."""
+    power: Trace
     coolant: float
     """The usual inlet temperature."""
     time_constant: float
@@ -50,13 +50,18 @@ class Signals:
 def settled_tail(hold: Piece, signals: Signals, settings: SteadySettings) -> tuple[float, float, bool]:
     """The window to average, and whether the step is steady. If it is not, the window holds its last values."""
     end = hold.end - min(max(signals.knob_time, _LEAST_MARGIN * hold.duration), _MOST_MARGIN * hold.duration)
+    clock = signals.power.time
+    if _drifts(signals.power, end - hold.duration / 3, end, _POWER_DRIFT * hold.level) and hold.level:
+        # A controller was still on its way, so the latest readings are the nearest to its level.
+        held = signals.power.between(hold.begin, hold.end).time
+        return float(held[-max(round(_LEAST_MARGIN * len(held)), 1)]), hold.end, False
     quiet = max(_quiet_since(trace, hold.begin, end) for trace in signals.loop)
     if is_disturbed := end - quiet < _SHORTEST_QUIET * hold.duration:
         quiet = hold.begin
     steady = not is_disturbed and _is_steady(hold, quiet, end, signals, settings)
     start = end - (settings.window or _tail(hold, end, signals, is_steady=steady) * hold.duration)
     # On a slow log, the window is widened to hold enough readings to average.
-    inside = signals.clock[np.searchsorted(signals.clock, quiet) : np.searchsorted(signals.clock, end, "right")]
+    inside = clock[np.searchsorted(clock, quiet) : np.searchsorted(clock, end, "right")]
     if not len(inside):
         return hold.begin, hold.end, False
     enough = float(inside[-int(np.clip(0.4 * len(inside), 1, _ENOUGH_TO_AVERAGE))])
@@ -73,10 +78,17 @@ def _quiet_since(trace: Trace, begin: float, end: float) -> float:
     swings = float(np.quantile([np.std(part) for part in np.array_split(value, min(8, len(value) // 4))], 0.3))
     if abs(level) <= 2 * swings:
         return begin
-    distance = np.abs(value - level) / max(_SURGE_SHARE * abs(level), _SURGE_SIGMAS * swings)
-    surging = np.flatnonzero(distance > 1)
-    later = surging[surging > len(value) // 3]
-    if not len(surging) or np.sum(np.diff(later, prepend=0) > 3) >= _RECURRING:
+
+    def surges(swings: float) -> tuple[Floats, Ints]:
+        distance = np.abs(value - level) / max(_SURGE_SHARE * abs(level), _SURGE_SIGMAS * swings)
+        return distance, np.flatnonzero(distance > 1)
+
+    distance, surging = surges(swings)
+    spacings = np.diff(surging[surging > len(value) // 3])
+    spacings = spacings[spacings > 2]
+    if len(spacings) >= _RECURRING and len(value) - surging[-1] < 2 * np.median(spacings):
+        distance, surging = surges(float(np.std(value[-len(value) // 4 :])))
+    if not len(surging):
         return begin
     calm = np.flatnonzero(distance[surging[-1] :] < 0.5)
     return float(time[surging[-1] + calm[0]]) if len(calm) else end
@@ -89,7 +101,9 @@ def _tail(hold: Piece, end: float, signals: Signals, *, is_steady: bool) -> floa
     for share in (longest, (longest + _SHORTEST_TAIL) / 2) if is_steady else ():
         start = end - share * hold.duration
         walls = any(_drifts(wall, start, end, _LEAST_WALL_DRIFT / 3) for wall in signals.walls)
-        loop = any(_drifts(t, start, end, _LOOP_DRIFT / 2.5 * abs(t.between(start, end).mean())) for t in signals.loop)
+        loop = _drifts(signals.power, start, end, _POWER_DRIFT / 3 * hold.level) or any(
+            _drifts(t, start, end, _LOOP_DRIFT / 2.5 * abs(t.between(start, end).mean())) for t in signals.loop
+        )
         if not (walls or loop):
             return share
     return _SHORTEST_TAIL
