@@ -58,6 +58,12 @@ def loss_fit_of(fit: Mapping[str, Any] | None) -> LossFit | None:
     return LossFit(**{f.name: fit[f.name] for f in fields(LossFit)}) if fit else None
 
 
+def tables_of(result: RunResult) -> dict[str, bytes]:
+    """The files that the result hash covers."""
+    frames = {STEPS: result.steps, CHF: result.chf, TESTS: result.tests, BUDGET: result.budget}
+    return {name: to_csv(frame) for name, frame in frames.items()}
+
+
 def _attempt(job: Job) -> Outcome:
     run = run_at(job.path, job.rig_file)
     before = _stamps(run)
@@ -85,8 +91,7 @@ def _work(job: Job, run: Run) -> Outcome:
         return Outcome(inputs=loaded.inputs, loss_points=asdict(loaded.measure_loss()))
     result = loaded.reduce(loss_fit_of(job.fit))
     rig, inputs, pinned = loaded.rig, loaded.inputs, loaded.pinned
-    frames = {STEPS: result.steps, CHF: result.chf, TESTS: result.tests, BUDGET: result.budget}
-    tables = {name: to_csv(frame) for name, frame in frames.items()}
+    tables = tables_of(result)
     manifest = _manifest(job, run, rig, result, inputs, digests_of(tables))
     signed, copies = find_signed(run_folder, rig, manifest, tables)
     manifest = replace(

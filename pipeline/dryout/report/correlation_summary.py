@@ -1,6 +1,6 @@
 """The correlations on the pages of runs, campaigns and the index."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from dryout.report.benchmark_figures import parity
 from dryout.report.figures import Gallery
 from dryout.report.numbers import Display
 from dryout.report.views import BenchmarkEntry
+from dryout.rig import Rig
 
 _LEADERS = 5
 _PLOTTED = 3
@@ -49,7 +50,12 @@ def against_run(result: RunResult, fluid_folder: Path) -> list[dict[Any, Any]]:
 
     Without CHF, the point is the highest steady step, which a sound prediction must exceed.
     """
-    point = as_point(result.point | {"status": "reached"}, point_description(result.rig))
+    return predictions_at(result.point, result.rig, fluid_folder)
+
+
+def predictions_at(row: Mapping[str, Any], rig: Rig, fluid_folder: Path) -> list[dict[Any, Any]]:
+    """At the conditions of any row like that of `chf.csv`."""
+    point = as_point({**row, "status": "reached"}, point_description(rig))
     if point is None:
         return []
     # A run's result does not depend on the look-up table, so only the lab's benchmark uses that.

@@ -72,6 +72,10 @@ class Rig(Table):
         """Every sensor by its name: the role, `preheater_<role>`, or a wall thermocouple's key."""
         return {**self._loop_sensors(), **self.wall}
 
+    def dispensable_sensors(self) -> list[str]:
+        """Those that a decision can exclude."""
+        return [name for name in self.all_sensors() if name not in _INDISPENSABLE]
+
     def _loop_sensors(self) -> dict[str, Sensor]:
         preheater = self.preheater.present() if self.preheater else {}
         return self.sensors.present() | {PREHEATER + role: sensor for role, sensor in preheater.items()}
