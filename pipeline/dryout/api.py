@@ -9,6 +9,7 @@ import pandas as pd
 
 from dryout import sizing
 from dryout.benchmark import Benchmark, Points, evaluate, points_from_frame, read_points
+from dryout.benchmark.evaluation import USUAL_BAND
 from dryout.benchmark.fitting import Fit, fit
 from dryout.benchmark.planning import Plan
 from dryout.correlations import Conditions, Constants, Correlation, Limit, Method, Range, assemble, catalogue, select
@@ -88,10 +89,15 @@ def _run_at(path: Path | str, rig_file: Path) -> Run:
     return run_at(absolute(Path(path)), rig_file)
 
 
-def _points(points: PointsLike) -> Points:
+def _points(points: PointsLike, quantity: str | None) -> Points:
+    """`Points` know their quantity; anything else is of CHF unless told."""
     if isinstance(points, Points):
+        if quantity not in (None, points.quantity.name):
+            raise UsageError(f"these points were read as {points.quantity.name}, not as {quantity}.")
         return points
-    return points_from_frame(points) if isinstance(points, pd.DataFrame) else read_points(points)
+    if isinstance(points, pd.DataFrame):
+        return points_from_frame(points, quantity=quantity or "chf")
+    return read_points(points, quantity=quantity or "chf")
 
 
 def _several(items: Iterable[Item]) -> list[Item]:
@@ -157,12 +163,16 @@ def score_correlations(
     extra: Sequence[Correlation | Path | str] = (),
     only: Sequence[str] = (),
     drop: Collection[str] = (),
+    quantity: str | None = None,
+    band: float = USUAL_BAND,
 ) -> Benchmark:
     """The tables of `dryout benchmark`, as the DataFrames `points`, `predictions` and `scores`.
 
-    `table` is Groeneveld's look-up table. `extra` adds correlations, or the files of fits.
+    `table` is Groeneveld's look-up table. `extra` adds correlations, or the files of fits. `band` is in %.
     """
-    return evaluate(_points(points), assemble(table, _several(extra), _several(only)), drop=_several(drop))
+    given = _points(points, quantity)
+    correlations = assemble(table, _several(extra), _several(only), given.quantity.name)
+    return evaluate(given, correlations, drop=_several(drop), band=band)
 
 
 def fit_correlation(
@@ -175,14 +185,16 @@ def fit_correlation(
     name: str | None = None,
     table: Path | str | None = None,
     drop: Collection[str] = (),
+    quantity: str | None = None,
 ) -> Fit:
     """Refit the constants of a correlation, built in or one's own, as `dryout fit` does."""
+    given = _points(points, quantity)
     return fit(
-        _points(points),
-        select(catalogue(table), [form])[0] if isinstance(form, str) else form,
+        given,
+        select(catalogue(table, quantity=given.quantity.name), [form])[0] if isinstance(form, str) else form,
         constants=_several(constants),
         method=method,
-        test=None if test is None else _points(test),
+        test=None if test is None else _points(test, given.quantity.name),
         name=name,
         drop=_several(drop),
     )

@@ -7,7 +7,7 @@ import pytest
 import dryout
 from dryout.benchmark import points_from_frame
 from dryout.benchmark.states import conditions_of
-from dryout.correlations import by_name, catalogue, heat_flux
+from dryout.correlations import by_name, catalogue, value_of
 from dryout.errors import UsageError
 from tests.correlations.by_hand import AT_A_QUALITY, FROM_THE_INLET, Point
 
@@ -37,14 +37,14 @@ def test_every_correlation_is_checked_here():
 def test_from_inlet_conditions(states, name):
     s, points = states
     expected = [FROM_THE_INLET[name](point) for point in points]
-    assert heat_flux(CORRELATIONS[name], s, "inlet")[0] == pytest.approx(expected, rel=1e-7, nan_ok=True)
+    assert value_of(CORRELATIONS[name], s, "inlet") == pytest.approx(expected, rel=1e-7, nan_ok=True)
 
 
 @pytest.mark.parametrize("name", AT_A_QUALITY)
 def test_at_a_measured_quality(states, name):
     (s, points), x = states, -0.1 if name == "hall_mudawar" else 0.4
     expected = [AT_A_QUALITY[name](point, x) for point in points]
-    assert heat_flux(CORRELATIONS[name], s, "measured_quality", np.full(len(s), x))[0] == pytest.approx(expected)
+    assert value_of(CORRELATIONS[name], s, "measured_quality", np.full(len(s), x)) == pytest.approx(expected)
 
 
 def look_up_table(path, scale=1):
@@ -63,8 +63,8 @@ def test_the_look_up_table_by_both_methods(tmp_path):
     groeneveld = by_name(catalogue(look_up_table(tmp_path / "table.csv")))["groeneveld"]
     s = conditions(diameter=[0.002, 0.008, 0.03], heated_length=1.0, G=2000.0, P_out=1e7, dh_sub=1e5)
     at_zero = 4e6 * np.array([2, 1, 0.57])
-    assert heat_flux(groeneveld, s, "measured_quality", np.full(3, 0.25))[0] == pytest.approx(0.75 * at_zero)
-    assert heat_flux(groeneveld, s, "inlet")[0] == pytest.approx(
+    assert value_of(groeneveld, s, "measured_quality", np.full(3, 0.25)) == pytest.approx(0.75 * at_zero)
+    assert value_of(groeneveld, s, "inlet") == pytest.approx(
         at_zero * (1 - s.x_in) / (1 + 4 * at_zero * s.Z / (2000 * s.h_fg))
     )
 
@@ -77,7 +77,7 @@ def test_a_look_up_table_in_other_units_is_refused(tmp_path):
 def test_the_real_look_up_table_gives_the_value_in_the_ees_manual(reference_data):
     groeneveld = by_name(catalogue(reference_data / "points" / "groeneveld_2006_table.csv"))["groeneveld"]
     s = conditions(diameter=[0.009], heated_length=1.0, G=1571.9, P_out=1.5e6, dh_sub=0.0)
-    assert heat_flux(groeneveld, s, "measured_quality", np.array([0.32]))[0] == pytest.approx(3.608e6, rel=2e-4)
+    assert value_of(groeneveld, s, "measured_quality", np.array([0.32])) == pytest.approx(3.608e6, rel=2e-4)
 
 
 @pytest.mark.slow

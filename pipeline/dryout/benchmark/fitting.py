@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from dryout.arrays import Bools, Floats, Ints
 from dryout.benchmark.evaluation import Screened, screen
@@ -13,15 +14,22 @@ from dryout.benchmark.least_squares import Estimate, estimate
 from dryout.benchmark.points import Points
 from dryout.benchmark.scores import summary
 from dryout.benchmark.states import point_keys
-from dryout.correlations import Conditions, Correlation, Method, heat_flux, predict
-from dryout.correlations.ranges import VARIABLES
+from dryout.correlations import Correlation, Method, predict, value_of
+from dryout.correlations.quantities import CHF, Predicted
+from dryout.correlations.ranges import ALL_VARIABLES, AnyConditions
 from dryout.correlations.refits import FittedRange, Refit, check_constants
 from dryout.errors import DataError, UsageError
 from dryout.tables import to_csv
+from dryout_schemas.glossary import unit_of
 
 _FOLDS = 5
 _SPARE_POINTS = 2
-_LIMITED = ("diameter", "heated_length", "G", "P_out", "x_in", "x_out")
+_LIMITED = {
+    "chf": ("diameter", "heated_length", "G", "P_out", "x_in", "x_out"),
+    "h": ("diameter", "G", "P", "q_p", "x"),
+    "dPdz": ("diameter", "G", "P", "q_p", "x"),
+    "x_di": ("diameter", "G", "P", "q_p"),
+}
 
 
 @dataclass(frozen=True)
@@ -37,6 +45,14 @@ class Fit:
     held_out: str
     """Which points were held out, in words."""
     screened: Screened
+    form: Correlation
+    """As it was before."""
+    judged: pd.DataFrame
+    """A row for each held-out point: its conditions, and the `measured`, `published` and `fitted` values."""
+
+    @property
+    def quantity(self) -> Predicted:
+        return self.screened.kept.quantity
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -51,14 +67,19 @@ class Fit:
             "fit.toml": self.to_toml().encode(),
             "fit_constants.csv": to_csv(self.constants),
             "fit_scores.csv": to_csv(self.scores),
+            "fit_held_out.csv": to_csv(
+                self.judged, dict.fromkeys(("measured", "published", "fitted"), unit_of(self.quantity.measured))
+            ),
             "fit_points.csv": to_csv(self.screened.table, self.screened.kept.units),
         }
 
 
 class _Sample(NamedTuple):
-    conditions: Conditions
+    conditions: AnyConditions
     quality: Floats
-    q: Floats
+    measured: Floats
+    names: NDArray[np.str_]
+    """Of the sources."""
     sources: Ints
     keys: Ints
     """Equal for copies of one point."""
@@ -66,11 +87,21 @@ class _Sample(NamedTuple):
     @classmethod
     def of(cls, screened: Screened) -> "_Sample":
         kept = screened.kept
-        sources = pd.factorize(kept.frame["source"])[0]
-        return cls(screened.conditions, screened.quality, kept.column("q_p"), sources, point_keys(kept))
+        names = kept.frame["source"].to_numpy(str)
+        whole = cls(
+            screened.conditions, screened.quality, screened.measured, names, pd.factorize(names)[0], point_keys(kept)
+        )
+        return whole.rows(screened.scored)
 
     def rows(self, rows: Bools) -> "_Sample":
-        return _Sample(self.conditions[rows], self.quality[rows], self.q[rows], self.sources[rows], self.keys[rows])
+        return _Sample(self.conditions[rows], *(column[rows] for column in self[1:]))
+
+    def table(self, before: Floats, after: Floats) -> pd.DataFrame:
+        """Of the points that have both of these ratios."""
+        s = self.conditions
+        conditions = {"source": self.names, "diameter": s.d, "G": s.G, "P": s.p, "x": self.quality}
+        values = {"measured": self.measured, "published": before * self.measured, "fitted": after * self.measured}
+        return pd.DataFrame(conditions | values)[np.isfinite(before * after)].reset_index(drop=True)
 
 
 @dataclass(frozen=True)
@@ -85,10 +116,11 @@ class _Problem:
 
     def ratios(self, values: Floats, sample: _Sample) -> Floats:
         trial = replace(self.form, constants={**self.form.constants, **dict(zip(self.names, values, strict=True))})
-        return heat_flux(trial, sample.conditions, self.method, sample.quality)[0] / sample.q
+        return value_of(trial, sample.conditions, self.method, sample.quality) / sample.measured
 
     def solve(self, sample: _Sample) -> Estimate:
-        return estimate(lambda values: np.log(self.ratios(values, sample)), self.published, sample.sources)
+        with np.errstate(invalid="ignore", divide="ignore"):  # a dryout quality can fall below zero
+            return estimate(lambda values: np.log(self.ratios(values, sample)), self.published, sample.sources)
 
 
 def fit(
@@ -105,42 +137,47 @@ def fit(
 
     The refit is judged on `test`, or else by cross-validation in folds that keep each source whole.
     """
+    if form.quantity != points.quantity.forms:
+        raise UsageError(f"'{form.name}' is a correlation of {form.quantity}, not of {points.quantity.name}.")
     check_constants(form, constants)
     names = tuple(dict.fromkeys(constants or form.usually_fitted or form.constants))
     if not names:
         raise UsageError(f"'{form.name}' declares no constants, so there is nothing to fit.")
-    problem = _Problem(form, method or ("inlet" if form.inlet else "measured_quality"), names)
+    problem = _Problem(form, method or ("inlet" if form.inlet else form.methods[-1]), names)
     screened = screen(points, drop)
     sample, warnings = _usable(problem, _Sample.of(screened))
     warnings += screened.fluid_doubts()
     best = problem.solve(sample)
+    judged = sample if test is None else _of_kind(test, screened, drop)
     if test is None:
         held_out, before, after = _cross_validated(problem, sample, warnings)
     else:
-        held_out, before, after = _tested(problem, best, sample, _of_kind(test, screened, drop), warnings)
+        held_out, before, after = _tested(problem, best, sample, judged, warnings)
     table = _constants_table(problem, best)
     training = problem.ratios(problem.published, sample), problem.ratios(best.values, sample)
     scores = pd.DataFrame([*_scored("held_out", before, after, warnings), *_scored("training", *training, warnings)])
-    sources = len(np.unique(sample.sources))
+    count, sources = len(sample.measured), len(np.unique(sample.sources))
     saved = Refit(
         format=1,
         name=name or f"{form.name}{'_synthetic' * screened.synthetic}_fit",
         form=form.name,
+        quantity=cast("Any", None if points.quantity is CHF else form.quantity),
         method=problem.method,
-        data=f"{len(sample.q)} {'synthetic ' * screened.synthetic}points from {sources} source{'s' * (sources > 1)}",
+        data=f"{count} {'synthetic ' * screened.synthetic}points from {sources} source{'s' * (sources > 1)}",
         synthetic=screened.synthetic,
         warnings=(*_doubts(problem, best, table, scores), *warnings),
         constants=dict(zip(names, best.values, strict=True)),
         intervals={n: (best.low[i], best.high[i]) for i, n in enumerate(names) if best.free[i]},
-        range=_extent(sample),
+        range=_extent(sample, _LIMITED[form.quantity]),
     )
-    return Fit(saved.applied_to(form), saved, table, scores.assign(synthetic=screened.synthetic), held_out, screened)
+    scores = scores.assign(synthetic=screened.synthetic)
+    return Fit(saved.applied_to(form), saved, table, scores, held_out, screened, form, judged.table(before, after))
 
 
 def _usable(problem: _Problem, sample: _Sample) -> tuple[_Sample, list[str]]:
     """The points at which the published form has a value, and a warning if there are others."""
     start = predict(problem.form, sample.conditions, problem.method, sample.quality)
-    usable = np.isfinite(start.q)
+    usable = start.value > 0
     warnings = []
     if not usable.all():
         cause = start.reasons[np.bincount(start.reason[~usable]).argmax()]
@@ -197,7 +234,9 @@ def _tested(
     problem: _Problem, best: Estimate, training: _Sample, test: _Sample, warnings: list[str]
 ) -> tuple[str, Floats, Floats]:
     if seen := np.isin(test.keys, training.keys).sum():
-        warnings.append(f"{seen} of the {len(test.q)} test points are also among those fitted, so are not held out.")
+        warnings.append(
+            f"{seen} of the {len(test.measured)} test points are also among those fitted, so are not held out."
+        )
     return "the test points", problem.ratios(problem.published, test), problem.ratios(best.values, test)
 
 
@@ -245,9 +284,9 @@ def _doubts(problem: _Problem, best: Estimate, constants: pd.DataFrame, scores: 
         yield "The fit is by measured_quality, which is given the answer. Its errors flatter it."
 
 
-def _extent(sample: _Sample) -> FittedRange:
+def _extent(sample: _Sample, limited: Sequence[str]) -> FittedRange:
     s = sample.conditions
-    values = {name: VARIABLES[name].of(s, sample.quality) for name in _LIMITED}
+    values = {name: ALL_VARIABLES[name].of(s, sample.quality) for name in limited}
     channels: Literal["single", "parallel", "any"] = (
         "single" if (s.channels == 1).all() else "parallel" if (s.channels > 1).all() else "any"
     )

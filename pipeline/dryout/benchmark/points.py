@@ -1,7 +1,7 @@
-"""CHF points in SI with their fluids, checked row by row."""
+"""Measured points in SI with their fluids, checked row by row."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 
 from dryout.arrays import Bools, Floats
 from dryout.benchmark import flags
+from dryout.benchmark.layouts import LAYOUTS, SIDES, Layout
+from dryout.correlations.local import ORIENTATIONS
+from dryout.correlations.quantities import CHF, Predicted, quantity_named
 from dryout.errors import DataError, DryoutError, UnitError, UsageError
 from dryout.flags import SEPARATOR, Flag
 from dryout.fluids import get_fluid, saturation_table_path
@@ -17,15 +20,8 @@ from dryout.formats.cells import kind_of
 from dryout.units import conversion
 from dryout_schemas.glossary import unit_of
 
-_SIDES = ("channel_width", "channel_height", "heated_sides")
-_INLET_STATE = ("dh_sub", "T_in", "x_out")
-_POSITIVE = ("diameter", *_SIDES, "channels", "heated_length", "G", "P_out", "P_in", "T_in", "T_out", "q_p")
-
-NUMBERS = (*_POSITIVE, "dh_sub", "x_out", "x_out_cell")
-"""The numeric columns that dryout acts on."""
-TEXTS = ("source", "fluid", "shape", "synthetic", "flags")
-
 _TRUTH = dict.fromkeys(("true", "yes", "1", "1.0"), True) | dict.fromkeys(("false", "no", "0", "0.0", ""), False)
+_NOT_HORIZONTAL = "not horizontal"
 
 
 @dataclass(frozen=True)
@@ -38,12 +34,14 @@ class Points:
     frame: pd.DataFrame
     units: Mapping[str, str]
     fluids: NDArray[np.object_]
+    quantity: Predicted = CHF
+    """What was measured."""
 
     def __len__(self) -> int:
         return len(self.frame)
 
     def __getitem__(self, rows: Bools | NDArray[np.int64]) -> "Points":
-        return Points(self.frame.iloc[rows].reset_index(drop=True), self.units, self.fluids[rows])
+        return replace(self, frame=self.frame.iloc[rows].reset_index(drop=True), fluids=self.fluids[rows])
 
     def column(self, name: str) -> Floats:
         """A numeric column, all NaN if the table lacks it."""
@@ -70,11 +68,14 @@ class Points:
         return bool(synthetic.any())
 
 
-def points_from_frame(frame: pd.DataFrame, folder: Path | None = None, *, planned: bool = False) -> Points:
+def points_from_frame(
+    frame: pd.DataFrame, folder: Path | None = None, *, planned: bool = False, quantity: str = "chf"
+) -> Points:
     """Points from a DataFrame. A column is in SI under its plain name, or is named like `G [lb/(h*ft^2)]`.
 
-    A saturation table named under `fluid` is sought in `folder`. `planned` points have no measured CHF.
+    A saturation table named under `fluid` is sought in `folder`. `planned` points have no measured value.
     """
+    layout = layout_of(quantity)
     columns, units = {}, {}
     for header, column in frame.reset_index(drop=True).items():
         name, _, unit = str(header).removesuffix("]").rpartition(" [")
@@ -82,47 +83,53 @@ def points_from_frame(frame: pd.DataFrame, folder: Path | None = None, *, planne
         if name in columns:
             raise UsageError(f"points: there are two columns named '{name}'. Rename one.")
         try:
-            columns[name], units[name] = in_si(name, _numeric(column) if name in NUMBERS else column, unit)
+            columns[name], units[name] = in_si(
+                name, _numeric(column) if name in layout.numbers else column, unit, layout
+            )
         except ValueError as error:
             raise UsageError(f"points: column '{header}': {error}") from error
     given = pd.DataFrame(columns)
-    if missing := missing_columns(given, planned=planned):
+    if missing := missing_columns(given, layout, planned=planned):
         raise UsageError(f"points: there is no column for {'; '.join(missing)}.")
     if given.empty:
         raise DataError("points: the table has no rows.")
-    return checked_points(given, units, folder, lambda row: f"points, row {row + 1}", planned=planned)
+    return checked_points(given, units, folder, lambda row: f"points, row {row + 1}", layout, planned=planned)
+
+
+def layout_of(quantity: str) -> Layout:
+    return LAYOUTS[quantity_named(quantity).name]
 
 
 def _numeric(column: pd.Series) -> pd.Series:
     return pd.Series(pd.to_numeric(column).to_numpy(np.float64, na_value=np.nan))
 
 
-def in_si(name: str, column: pd.Series, unit: str) -> tuple[pd.Series, str]:
+def in_si(name: str, column: pd.Series, unit: str, layout: Layout) -> tuple[pd.Series, str]:
     """A column and its unit. One that only passes through is converted if the glossary knows it, else kept."""
     si_unit = unit_of(name)
-    if unit == si_unit or not (name in NUMBERS or (si_unit and pd.api.types.is_numeric_dtype(column))):
+    if unit == si_unit or not (name in layout.numbers or (si_unit and pd.api.types.is_numeric_dtype(column))):
         return column, unit
     try:
         convert = conversion(unit, si_unit, difference=name.startswith(("U_", "d", "wall_above")))
     except UnitError:
-        if name in NUMBERS:
+        if name in layout.numbers:
             raise
         return column, unit
     return pd.Series(convert(column.to_numpy(np.float64, na_value=np.nan))), si_unit
 
 
-def missing_columns(frame: pd.DataFrame, *, planned: bool = False) -> list[str]:
+def missing_columns(frame: pd.DataFrame, layout: Layout, *, planned: bool = False) -> list[str]:
     """What a points table needs and this one lacks, in words."""
-    missing = [name for name in _always_needed(planned) if name not in frame]
-    if "diameter" not in frame and not set(_SIDES) <= set(frame.columns):
+    missing = [name for name in layout.needed(planned=planned) if name not in frame]
+    if "diameter" not in frame and not set(SIDES) <= set(frame.columns):
         missing.append("diameter, or channel_width, channel_height and heated_sides")
-    if not set(_INLET_STATE) & set(frame.columns):
-        missing.append("one of T_in, dh_sub and x_out")
+    if layout.inlet and not set(layout.inlet) & set(frame.columns):
+        missing.append(_one_of(layout.inlet))
     return missing
 
 
-def _always_needed(planned: bool) -> tuple[str, ...]:
-    return ("fluid", "heated_length", "G", "P_out", *(() if planned else ("q_p",)))
+def _one_of(names: Sequence[str]) -> str:
+    return f"one of {', '.join(names[:-1])} and {names[-1]}"
 
 
 def checked_points(
@@ -130,6 +137,7 @@ def checked_points(
     units: Mapping[str, str],
     folder: Path | None,
     place: Callable[[int], str],
+    layout: Layout,
     *,
     planned: bool = False,
     totals: Bools | None = None,
@@ -141,15 +149,16 @@ def checked_points(
     texts = frame.reindex(columns=["source", "fluid", "synthetic"]).astype("str").fillna("")
     texts = texts.apply(lambda column: column.str.strip())
     synthetic = texts["synthetic"].str.casefold().map(_TRUTH)
-    values = frame.reindex(columns=list(NUMBERS)).astype(np.float64)
+    values = frame.reindex(columns=list(layout.numbers)).astype(np.float64)
     given = values.notna().assign(fluid=texts["fluid"].map(kind_of) != "blank")
     rectangular = given["channel_width"] & given["channel_height"]
     gaps = {
-        **{f"{name} is empty": ~given[name] for name in _always_needed(planned)},
+        **{f"{name} is empty": ~given[name] for name in layout.needed(planned=planned)},
         "the channel needs a diameter, or a channel_width and a channel_height": ~(given["diameter"] | rectangular),
         "heated_sides is empty": rectangular & ~given["heated_sides"],
-        "one of T_in, dh_sub and x_out is needed": ~given[list(_INLET_STATE)].any(axis=1),
     }
+    if layout.inlet:
+        gaps[f"{_one_of(layout.inlet)} is needed"] = ~given[list(layout.inlet)].any(axis=1)
     totals = _has_flag(frame, flags.TOTALS) | (False if totals is None else totals)
     incomplete = np.any(list(gaps.values()), axis=0) & ~totals
     whole = ~(incomplete | totals)
@@ -157,15 +166,27 @@ def checked_points(
         for gap, rows in gaps.items():
             _refuse_rows(np.asarray(rows), place, gap)
         _refuse_rows(totals, place, "this row holds totals or statistics, not a point")
+    other_case = (
+        "the heated diameter 4 A / P_h, as diameter" if layout.quantity is CHF else "diameter and perimeter_ratio"
+    )
     faults = {
-        **{f"{name} is not finite": np.isinf(values[name]) for name in NUMBERS},
-        **{f"{name} must be above zero, in SI": values[name] <= 0 for name in _POSITIVE},
-        "heated_sides must be 3 or 4. For another case give only the heated diameter 4 A / P_h, as diameter": (
+        **{f"{name} is not finite": np.isinf(values[name]) for name in layout.numbers},
+        **{f"{name} must be above zero, in SI": values[name] <= 0 for name in layout.positive},
+        f"heated_sides must be 3 or 4. For another case give only {other_case}": (
             rectangular & ~values["heated_sides"].isin((3, 4))
         ),
         "channels must be a whole number": values["channels"] % 1 > 0,
         "synthetic must be true or false": synthetic.isna(),
     }
+    if layout.quantity is not CHF:
+        orientation, of_orientation = _orientation(frame)
+        frame = frame.assign(orientation=orientation)
+        faults |= of_orientation | {
+            "q_p cannot be negative": values["q_p"] < 0,
+            "perimeter_ratio cannot exceed 1": values["perimeter_ratio"] > 1.001,
+        }
+    if "x_di" in values:
+        faults["x_di is a fraction, and cannot be far above 1"] = values["x_di"] > 1.2
     for fault, rows in faults.items():
         _refuse_rows(np.asarray(rows) & whole, place, fault)
     names, fluids = _fluids(texts["fluid"].where(whole), folder, place)
@@ -174,7 +195,22 @@ def checked_points(
     frame = frame.assign(
         source=texts["source"].replace("", "unnamed"), fluid=names.where(whole, texts["fluid"]), synthetic=synthetic
     )
-    return Points(_flagged(frame, {flags.INCOMPLETE: incomplete, flags.TOTALS: totals}), units, fluids)
+    return Points(_flagged(frame, {flags.INCOMPLETE: incomplete, flags.TOTALS: totals}), units, fluids, layout.quantity)
+
+
+def _orientation(frame: pd.DataFrame) -> tuple[pd.Series, dict[str, pd.Series]]:
+    """Each row's orientation in words, from that column or from `horizontal`, and the faults in the two."""
+    texts = frame.reindex(columns=["orientation", "horizontal"]).astype("str").fillna("")
+    stated, horizontal = (texts[name].str.strip().str.casefold() for name in texts)
+    implied = horizontal.map(_TRUTH).map({True: "horizontal", False: _NOT_HORIZONTAL}).where(horizontal != "", "")
+    faults = {
+        f"orientation must be {_one_of(list(ORIENTATIONS))}": ~stated.isin(["", _NOT_HORIZONTAL, *ORIENTATIONS]),
+        "horizontal must be true or false": implied.isna(),
+        "orientation and horizontal disagree": (
+            (stated != "") & (implied != "") & ((stated == "horizontal") != (implied == "horizontal"))
+        ),
+    }
+    return stated.where(stated != "", implied.fillna("").astype("str")), faults
 
 
 def _flag_names(frame: pd.DataFrame) -> pd.Series:
@@ -225,4 +261,6 @@ def join_points(tables: Sequence[Points]) -> Points:
         apart = {name: f"{name}_{number}" for name, unit in table.units.items() if units.get(name, unit) != unit}
         units |= {apart.get(name, name): unit for name, unit in table.units.items()}
         frames.append(table.frame.rename(columns=apart))
-    return Points(pd.concat(frames, ignore_index=True), units, np.concatenate([t.fluids for t in tables]))
+    return Points(
+        pd.concat(frames, ignore_index=True), units, np.concatenate([t.fluids for t in tables]), tables[0].quantity
+    )

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from dryout.benchmark.layouts import Layout
 from dryout.benchmark.points import (
-    NUMBERS,
-    TEXTS,
     Points,
     checked_points,
     in_si,
     join_points,
+    layout_of,
     missing_columns,
 )
 from dryout.errors import DataError, UnitError, UsageError, suggestion
@@ -33,7 +33,6 @@ _NRC_COLUMNS = {
     "T_in": "Inlet Temperature",
     "q_p": "CHF",
 }
-_KNOWN = (*TEXTS, *NUMBERS)
 
 Located = dict[str, tuple[int, str]]
 """For each name, the index of its column and the unit that the map states."""
@@ -43,6 +42,7 @@ def read_points(
     *paths: Path | str,
     columns: Mapping[str, str] | None = None,
     values: Mapping[str, str] | None = None,
+    quantity: str = "chf",
 ) -> Points:
     """The points of one or more files, in order.
 
@@ -50,12 +50,15 @@ def read_points(
     constant such as `"0.1 m"` to each file that lacks the name; if none lacks it, it replaces the column.
     A saturation table named in a file is sought in that file's folder.
     """
-    return join_points(read_each([Path(path) for path in paths], columns or {}, values or {}))
+    return join_points(read_each([Path(path) for path in paths], columns or {}, values or {}, quantity))
 
 
-def read_each(files: Sequence[Path], columns: Mapping[str, str], values: Mapping[str, str]) -> list[Points]:
+def read_each(
+    files: Sequence[Path], columns: Mapping[str, str], values: Mapping[str, str], quantity: str
+) -> list[Points]:
     """As `read_points`, with each file's points apart."""
-    columns, values = _under_known_names(columns), _under_known_names(values)
+    layout = layout_of(quantity)
+    columns, values = _under_known_names(columns, layout), _under_known_names(values, layout)
     if not files:
         raise UsageError("give at least one points table.")
     if absent := [path for path in files if not path.is_file()]:
@@ -65,7 +68,7 @@ def read_each(files: Sequence[Path], columns: Mapping[str, str], values: Mapping
         if not any(_mapped(table, target) for table in tables):
             hint = suggestion(target.rsplit(":", 1)[0], tables[0].headers) or f" {_has(tables[0])}"
             raise UsageError(f"{files[0]}: --map {name}={target} names no column.{hint}")
-    located = [_locate(table, columns) for table in tables]
+    located = [_locate(table, columns, layout) for table in tables]
     replacing = {name for name in values if all(name in found for found in located)}
     parts = []
     for path, table, found in zip(files, tables, located, strict=True):
@@ -73,16 +76,16 @@ def read_each(files: Sequence[Path], columns: Mapping[str, str], values: Mapping
         kept = {name: column for name, column in found.items() if name not in constants}
         if "T_in" in {*constants, *columns} and "dh_sub" not in columns:
             kept.pop("dh_sub", None)  # or it would overrule the temperature that was asked for
-        parts.append(_points(path, table, kept, constants))
+        parts.append(_points(path, table, kept, constants, layout))
     return parts
 
 
-def _under_known_names(given: Mapping[str, str]) -> dict[str, str]:
-    known = {name.casefold(): name for name in _KNOWN}
+def _under_known_names(given: Mapping[str, str], layout: Layout) -> dict[str, str]:
+    known = {name.casefold(): name for name in layout.known}
     for name in given:
         if name.casefold() not in known:
-            hint = suggestion(name, _KNOWN) or f" Known: {', '.join(_KNOWN)}."
-            raise UsageError(f"{name!r} is not a column of a points table.{hint}")
+            hint = suggestion(name, layout.known) or f" Known: {', '.join(layout.known)}."
+            raise UsageError(f"{name!r} is not a column of a points table of {layout.quantity.name}.{hint}")
     return {known[name.casefold()]: text for name, text in given.items()}
 
 
@@ -101,15 +104,17 @@ def _is_nrc(table: Table) -> bool:
     return all(table.find(column) is not None for column in _NRC_COLUMNS.values())
 
 
-def _locate(table: Table, columns: Mapping[str, str]) -> Located:
+def _locate(table: Table, columns: Mapping[str, str], layout: Layout) -> Located:
     mapped = {name: hit for name, target in columns.items() if (hit := _mapped(table, target))}
     taken = {index for index, _ in mapped.values()}
-    usual = {name: name for name in _KNOWN} | (_NRC_COLUMNS if _is_nrc(table) else {})
+    usual = {name: name for name in layout.known}
+    if _is_nrc(table):
+        usual |= {name: column for name, column in _NRC_COLUMNS.items() if name in usual}
     found = {name: table.find(column) for name, column in usual.items()}
     return {name: (i, "") for name, i in found.items() if i is not None and i not in taken} | mapped
 
 
-def _points(path: Path, table: Table, located: Located, constants: Mapping[str, str]) -> Points:
+def _points(path: Path, table: Table, located: Located, constants: Mapping[str, str], layout: Layout) -> Points:
     def place(row: int) -> str:
         return f"{path}, {table.sheet.counted_in} {table.lines[row]}"
 
@@ -117,18 +122,18 @@ def _points(path: Path, table: Table, located: Located, constants: Mapping[str, 
         raise DataError(f"{path}: the table has no rows.")
     frame = pd.DataFrame(index=pd.RangeIndex(len(table.lines)))
     for name, (index, unit) in sorted(located.items(), key=lambda item: item[1]):
-        if name in TEXTS:
+        if name in layout.texts:
             frame[name] = _texts(table, index)
             continue
         numbers = pd.Series(table.numbers(index))
-        frame[name] = _converted(path, name, numbers, table.headers[index], table.units[index] or "", unit)
+        frame[name] = _converted(path, name, numbers, table.headers[index], table.units[index] or "", unit, layout)
     for name, text in constants.items():
-        frame[name] = _constant(name, text)
+        frame[name] = _constant(name, text, layout)
     if _is_nrc(table):
         frame["fluid"] = frame.get("fluid", "Water")
         if "source" in located:
             frame["source"] = "NRC " + frame["source"]
-    if missing := missing_columns(frame):
+    if missing := missing_columns(frame, layout):
         raise UsageError(
             f"{path}: there is no column for {'; '.join(missing)}. Name one with --map NAME=COLUMN:UNIT, or "
             f"give one value for all rows with --set NAME=VALUE. {_has(table)}"
@@ -138,11 +143,11 @@ def _points(path: Path, table: Table, located: Located, constants: Mapping[str, 
     others = {"file": pd.Series(path.name, frame.index), "line": pd.Series(table.lines, dtype=np.int64)}
     for index in sorted(set(range(len(table.names))) - {index for index, _ in located.values()}):
         name = table.names[index] or f"column_{index + 1}"
-        while name in units or name in others or name in _KNOWN:
+        while name in units or name in others or name in layout.known:
             name += "_input"
-        others[name], units[name] = in_si(name, _passed_through(table, index), table.units[index] or "")
+        others[name], units[name] = in_si(name, _passed_through(table, index), table.units[index] or "", layout)
     frame = pd.concat([frame, pd.DataFrame(others)], axis=1)
-    return checked_points(frame, units, path.parent, place, totals=table.totals)
+    return checked_points(frame, units, path.parent, place, layout, totals=table.totals)
 
 
 def _texts(table: Table, index: int) -> pd.Series:
@@ -162,7 +167,9 @@ def _passed_through(table: Table, index: int) -> pd.Series:
     return texts if lost and not table.units[index] else numbers
 
 
-def _converted(path: Path, name: str, numbers: pd.Series, header: str, stated: str, mapped: str) -> pd.Series:
+def _converted(
+    path: Path, name: str, numbers: pd.Series, header: str, stated: str, mapped: str, layout: Layout
+) -> pd.Series:
     si_unit = unit_of(name)
     try:
         if si_unit and not (mapped or stated):
@@ -171,15 +178,15 @@ def _converted(path: Path, name: str, numbers: pd.Series, header: str, stated: s
             ours, theirs = conversion(mapped, si_unit), conversion(stated, si_unit)
             if not np.allclose(ours((0, 1)), theirs((0, 1)), rtol=1e-9, atol=0):
                 raise UnitError(f"the file says '{stated}', but --map says '{mapped}'. Correct one of them.")
-        return in_si(name, numbers, mapped or stated)[0]
+        return in_si(name, numbers, mapped or stated, layout)[0]
     except UnitError as error:
         raise UsageError(f"{path}: column {header!r}, read as {name}: {error}") from error
 
 
-def _constant(name: str, text: str) -> float | str:
+def _constant(name: str, text: str, layout: Layout) -> float | str:
     if name == "fluid" and (table := saturation_table_path(text)) and table.is_file():
         return str(table.absolute())  # a path that was typed starts at the working folder
     try:
-        return text if name in TEXTS else parse_quantity(text, unit_of(name))
+        return text if name in layout.texts else parse_quantity(text, unit_of(name))
     except UnitError as error:
         raise UsageError(f"--set {name}: {error}") from error

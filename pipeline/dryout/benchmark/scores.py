@@ -15,6 +15,7 @@ COVERAGE = 0.9
 """To be ranked, a correlation must give a value at this share of the points that any correlation does."""
 
 _DIAMETER_EDGES = (0.5, 1, 3, 6, 10)  # mm
+_FEW_DIAMETERS = 8
 _RESAMPLES = 1000
 _FEWEST_POINTS = 5
 _FEWEST_SOURCES = 10
@@ -87,6 +88,11 @@ def _breakdowns(points: pd.DataFrame) -> Iterator[tuple[str, Ints]]:
         "diameter": pd.cut(millimetres, [0, *_DIAMETER_EDGES, np.inf], right=False, labels=sizes),
         "regime": pd.cut(points["quality"], [-np.inf, 0, np.inf], right=False, labels=["subcooled", "saturated"]),
     }
+    # To three digits, so that one tube measured twice is one diameter.
+    codes, distinct = pd.factorize(millimetres, sort=True)
+    named = [f"{size:.3g} mm" for size in distinct]
+    if 1 < len(each := list(dict.fromkeys(named))) <= _FEW_DIAMETERS:
+        groups["each_diameter"] = pd.Series(pd.Categorical(np.array(named)[codes], each))
     for kind, labels in groups.items():
         codes, distinct = pd.factorize(labels, sort=kind != "source")
         yield from ((f"{kind}={label}", np.flatnonzero(codes == code)) for code, label in enumerate(distinct))

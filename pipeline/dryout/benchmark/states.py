@@ -1,6 +1,5 @@
 """From a points table to the conditions that correlations take, and what is suspect about each point."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,16 +7,17 @@ import pandas as pd
 
 from dryout.arrays import Bools, Floats, Ints
 from dryout.benchmark import flags
-from dryout.benchmark.points import NUMBERS, Points
+from dryout.benchmark.points import Points, layout_of
 from dryout.correlations import RECTANGULAR, ROUND, Conditions
 from dryout.flags import Finding, Flag
-from dryout.fluids import Fluid, Saturation, fluid_findings
+from dryout.fluids import Saturation, fluid_findings
 from dryout.fluids.flags import OF_FLUIDS, flagged_states
+from dryout.fluids.mixed import each_fluid, saturation_of
 
 # The allowance keeps a difference of exactly 0.02 from being decided by rounding.
 _QUALITY_TOLERANCE = 0.02 + 1e-12
 _INLET_SUPERHEAT = 1.0  # K, more than a thermocouple's error
-_DIAMETER_TOLERANCE = 0.01
+DIAMETER_TOLERANCE = 0.01
 _ROUND_WORDS = ("", ROUND, "circular", "tube")
 
 
@@ -28,7 +28,7 @@ class _Channel(NamedTuple):
     d_hydraulic: Floats
 
 
-def _channel(points: Points) -> _Channel:
+def channel_of(points: Points) -> _Channel:
     width, height, diameter = map(points.column, ("channel_width", "channel_height", "diameter"))
     rectangular = np.isfinite(width * height)
     shape = np.full(len(points), ROUND)
@@ -46,21 +46,9 @@ def _channel(points: Points) -> _Channel:
     )
 
 
-def _each_fluid(points: Points) -> Iterator[tuple[Fluid, Bools]]:
-    codes, fluids = pd.factorize(points.fluids)
-    return ((fluid, codes == code) for code, fluid in enumerate(fluids))
-
-
-def _saturation(points: Points, pressure: Floats) -> Saturation:
-    values = np.empty((len(Saturation._fields), len(points)))
-    for fluid, rows in _each_fluid(points):
-        values[:, rows] = fluid.saturation(pressure[rows])
-    return Saturation(*values)
-
-
 def _liquid_enthalpy(points: Points, temperature: Floats, pressure: Floats, wanted: Bools) -> Floats:
     values = np.full(len(points), np.nan)
-    for fluid, rows in _each_fluid(points):
+    for fluid, rows in each_fluid(points.fluids):
         if (rows := rows & wanted & np.isfinite(temperature)).any():
             values[rows] = fluid.liquid_enthalpy(temperature[rows], pressure[rows])
     return values
@@ -83,7 +71,7 @@ def _stated_quality(points: Points) -> Floats:
 def conditions_of(points: Points) -> Conditions:
     """Each row's inlet state comes from `dh_sub`, or else `T_in`, or else the outlet quality and the CHF."""
     L, G, p, T_in, dh_sub = map(points.column, ("heated_length", "G", "P_out", "T_in", "dh_sub"))
-    channel, outlet = _channel(points), _saturation(points, p)
+    channel, outlet = channel_of(points), saturation_of(points.fluids, p)
     h_in = _liquid_enthalpy(points, T_in, _inlet_pressure(points), np.isnan(dh_sub) & np.isfinite(outlet.h_f))
     by_balance = 4 * points.column("q_p") * L / (G * channel.d) - _stated_quality(points) * outlet.h_fg
     codes, fluids = pd.factorize(points.fluids)
@@ -109,7 +97,7 @@ def _inlet_by_temperature(points: Points) -> Bools:
 
 
 def _inlet_saturation(points: Points, s: Conditions) -> Saturation:
-    return _saturation(points, _inlet_pressure(points)) if "P_in" in points.frame else s.saturation
+    return saturation_of(points.fluids, _inlet_pressure(points)) if "P_in" in points.frame else s.saturation
 
 
 def inlet_above_saturation(points: Points, s: Conditions) -> Bools:
@@ -120,7 +108,8 @@ def inlet_above_saturation(points: Points, s: Conditions) -> Bools:
 def point_keys(points: Points) -> Ints:
     """A number that is equal for copies of one point, in one table or in two."""
     # In single precision, so that the same point in other units does not differ in its last bit.
-    measures = {name: np.nan_to_num(points.column(name).astype(np.float32), nan=-np.inf) + 0 for name in NUMBERS}
+    names = layout_of(points.quantity.name).numbers
+    measures = {name: np.nan_to_num(points.column(name).astype(np.float32), nan=-np.inf) + 0 for name in names}
     table = pd.DataFrame(measures).assign(fluid=points.frame["fluid"])
     return pd.util.hash_pandas_object(table, index=False).to_numpy().view(np.int64)
 
@@ -128,14 +117,14 @@ def point_keys(points: Points) -> Ints:
 def doubtful_fluids(points: Points, pressure: Floats) -> dict[Flag, Bools]:
     """The points that inherit each flag from their fluid."""
     found = {flag: np.zeros(len(points), dtype=bool) for flag in OF_FLUIDS}
-    for fluid, rows in _each_fluid(points):
+    for fluid, rows in each_fluid(points.fluids):
         for flag, holds in flagged_states(fluid, pressure[rows]).items():
             found[flag][rows] = holds
     return found
 
 
 def about_the_fluids(points: Points, pressure: Floats) -> list[Finding]:
-    return [finding for fluid, rows in _each_fluid(points) for finding in fluid_findings(fluid, pressure[rows])]
+    return [finding for fluid, rows in each_fluid(points.fluids) for finding in fluid_findings(fluid, pressure[rows])]
 
 
 def suspect_points(points: Points, s: Conditions) -> dict[Flag, Bools]:
@@ -154,6 +143,6 @@ def suspect_points(points: Points, s: Conditions) -> dict[Flag, Bools]:
         flags.TWO_PHASE_INLET: ~by_temperature & (s.h_f - s.dh_sub > _inlet_saturation(points, s).h_f),
         flags.INLET_ABOVE_SATURATION: inlet_above_saturation(points, s),
         flags.NO_PROPERTIES: np.isnan(s.x_in),
-        flags.DIAMETER_REPLACED: abs(points.column("diameter") / s.d - 1) > _DIAMETER_TOLERANCE,
+        flags.DIAMETER_REPLACED: abs(points.column("diameter") / s.d - 1) > DIAMETER_TOLERANCE,
         **doubtful_fluids(points, s.p),
     }

@@ -31,6 +31,7 @@ class Trend:
 def typical_point(benchmark: Benchmark) -> int:
     """The index, among the points kept, of that nearest to the median conditions of the commonest fluid."""
     s = benchmark.screened.conditions
+    assert isinstance(s, Conditions)
     known = np.isfinite(s.x_in)
     rows = np.flatnonzero(known & (s.fluid == pd.Series(s.fluid[known]).mode()[0]))
     place = np.column_stack([*(np.log(getattr(s, field)) for field in _SIZES.values()), s.x_in])[rows]
@@ -40,6 +41,7 @@ def typical_point(benchmark: Benchmark) -> int:
 def trends(benchmark: Benchmark, typical: int, names: Sequence[str]) -> dict[str, Trend]:
     """Inlet-method trends against G, heated_length, diameter, dh_sub and T_sat, the others held."""
     measured, s = benchmark.screened.kept, benchmark.screened.conditions
+    assert isinstance(s, Conditions)
     base = measured[np.full(_STEPS, typical)]
     held = base.frame.assign(dh_sub=s.dh_sub[typical])
     scale = np.geomspace(1 / 3, 3, _STEPS)

@@ -1,4 +1,4 @@
-"""`dryout benchmark`: score the correlations on tables of CHF points."""
+"""`dryout benchmark`: score the correlations on tables of measured points."""
 
 import argparse
 import textwrap
@@ -7,15 +7,25 @@ from typing import TYPE_CHECKING
 from dryout.cli import scoring
 from dryout.cli.console import print_table, warn
 from dryout.cli.scoring import number
+from dryout.encoding import printable
 
 if TYPE_CHECKING:
     from dryout.benchmark import Benchmark, Standing
+
+_WIDTH = 100
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     scoring.add_points_arguments(parser)
     scoring.add_correlation_arguments(parser)
-    parser.add_argument("--no-report", action="store_true", help="write the tables only")
+    parser.add_argument(
+        "--parity",
+        type=scoring.words,
+        action="extend",
+        default=[],
+        metavar="NAME[,NAME]",
+        help="give these correlations a parity plot, besides the leaders; or 'all'",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -28,7 +38,11 @@ def run(arguments: argparse.Namespace) -> int:
     if synthetic.any() and not synthetic.all():
         kinds = {"": points[~synthetic], "synthetic/": points[synthetic]}
         warn(f"{synthetic.sum()} synthetic points are scored apart, in {arguments.out / 'synthetic'}.")
-    benchmarks = {prefix: evaluate(kind, correlations, drop=arguments.drop) for prefix, kind in kinds.items()}
+    plotted = [correlation.name for correlation in correlations] if arguments.parity == ["all"] else arguments.parity
+    benchmarks = {
+        prefix: evaluate(kind, correlations, drop=arguments.drop, band=arguments.band, plotted=plotted)
+        for prefix, kind in kinds.items()
+    }
     files: dict[str, bytes] = {}
     for prefix, benchmark in benchmarks.items():
         made = benchmark_tables(benchmark)
@@ -49,41 +63,34 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _print_leaderboards(benchmark: "Benchmark") -> None:
-    from dryout.benchmark import leaderboard
-    from dryout.benchmark.standings import WHY_QUALITY_FLATTERS
+    from dryout.benchmark import advice, leaderboard
+    from dryout.benchmark.standings import MOST_SOURCES_ADVISED, WHY_QUALITY_FLATTERS
 
-    count = len(benchmark.screened.kept)
-    print(f"{count} {'synthetic ' * benchmark.synthetic}point{'s' * (count > 1)}, from inlet conditions. Errors in %.")
-    _print_standings(leaderboard(benchmark))
+    count, standings = int(benchmark.screened.scored.sum()), leaderboard(benchmark)
+    how = ", from inlet conditions" if "inlet" in benchmark.methods else f" of {benchmark.quantity.noun}"
+    print(f"{count} {'synthetic ' * benchmark.synthetic}point{'s' * (count != 1)}{how}. Errors in %.")
+    _print_standings(standings, benchmark.band)
+    print(textwrap.fill(printable(" ".join(advice(standings))), _WIDTH), end="\n\n")
+    for source, own in benchmark.by_source(MOST_SOURCES_ADVISED).items():
+        print(textwrap.fill(printable(f"{source} by itself: {' '.join(advice(leaderboard(own)))}"), _WIDTH), end="\n\n")
     if standings := leaderboard(benchmark, "measured_quality"):
-        print(textwrap.fill(f"By measured_quality. {WHY_QUALITY_FLATTERS}", 100))
-        _print_standings(standings)
+        print(textwrap.fill(f"By measured_quality. {WHY_QUALITY_FLATTERS}", _WIDTH))
+        _print_standings(standings, benchmark.band)
 
 
-def _print_standings(standings: "list[Standing]") -> None:
+def _print_standings(standings: "list[Standing]", band: float) -> None:
     rows = [
         (
             s.rank or "-",
             s.correlation,
             s.n,
-            *map(number, (s.mae, s.mean_error, s.rms, s.within_30)),
-            s.n_in_range,
+            *map(number, (s.mae, s.mean_error, s.rms, s.within_band)),
+            "unknown" if s.fitness == "range unknown" else s.n_in_range,
             s.n_no_value,
             s.why_no_value,
         )
         for s in standings
     ]
-    headers = (
-        "rank",
-        "correlation",
-        "n",
-        "MAE",
-        "mean",
-        "RMS",
-        "within 30",
-        "in range",
-        "no value",
-        "commonest reason",
-    )
-    print_table(headers, rows, "><>>>>>>><")
-    print("Ranked rows are scored on the points that they all share; scores.csv also has each on all its points.\n")
+    errors = ("MAE", "mean", "RMS", f"within {band:g}")
+    print_table(("rank", "correlation", "n", *errors, "in range", "no value", "commonest reason"), rows, "><>>>>>>><")
+    print("Those in range come first. The rank is by error alone, on the points that all ranked rows share.\n")

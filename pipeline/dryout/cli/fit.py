@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     from dryout.benchmark.fitting import fit
     from dryout.correlations import by_name, catalogue, select
 
-    forms = catalogue(arguments.table)
+    forms = catalogue(arguments.table, quantity=arguments.quantity)
     (form,) = select(forms, [arguments.form])
     if arguments.name in by_name(forms):
         raise UsageError(f"--name: '{arguments.name}' is a built-in correlation. Choose another name.")

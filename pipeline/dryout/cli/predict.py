@@ -48,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     section.add_argument("--heated-sides", type=int, choices=(3, 4), help="of a rectangular channel; by default 3")
     section.add_argument("--channels", type=int, metavar="N", help="how many run in parallel; a tube is 1")
     scoring.add_correlation_arguments(parser)
+    parser.set_defaults(quantity="chf")
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--json", action="store_true", help="print JSON, in SI")
     output.add_argument("--csv", action="store_true", help="print CSV, in SI")

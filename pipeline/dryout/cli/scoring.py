@@ -3,6 +3,7 @@
 import argparse
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -28,8 +29,26 @@ def _pair(text: str) -> tuple[str, str]:
     return name, value
 
 
+def _percent(text: str) -> float:
+    with suppress(ValueError):
+        if 1 <= (band := float(text.removesuffix("%"))) < 100:
+            return band
+    raise argparse.ArgumentTypeError(f"{text!r} is not a percentage from 1 to under 100, like 20")
+
+
 def add_points_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("points", nargs="+", type=Path, metavar="POINTS", help="tables of CHF points")
+    parser.add_argument("points", nargs="+", type=Path, metavar="POINTS", help="tables of measured points")
+    parser.add_argument(
+        "--quantity",
+        choices=("chf", "h", "dPdz", "dP", "x_di"),
+        default="chf",
+        help="what was measured: CHF (the default), the heat transfer coefficient, the gradient of friction, "
+        "the pressure drop of a whole channel, or the quality at the onset of dryout",
+    )
+    parser.add_argument(
+        "--band", type=_percent, default=30.0, metavar="PERCENT", help="the error band of the figures; by default 30"
+    )
+    parser.add_argument("--no-report", action="store_true", help="write the tables only")
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="where to write the results")
     for option, metavar, text in (
         ("--map", "NAME=COLUMN[:UNIT]", "read NAME from this column, like --map diameter=D_mm:mm"),
@@ -60,7 +79,7 @@ def add_correlation_arguments(parser: argparse.ArgumentParser, *, choosing: bool
 def chosen_correlations(arguments: argparse.Namespace) -> "list[Correlation]":
     from dryout.correlations import assemble
 
-    correlations = assemble(arguments.table, arguments.fit, arguments.only)
+    correlations = assemble(arguments.table, arguments.fit, arguments.only, arguments.quantity)
     for correlation in correlations:
         warn_of_doubts(correlation)
     return correlations
@@ -81,7 +100,7 @@ def given_points(arguments: argparse.Namespace, *groups: Sequence[Path]) -> "lis
         if repeated := [name for name, _ in pairs if names.count(name.casefold()) > 1]:
             raise UsageError(f"{option} gives {repeated[0]!r} twice. Give it once.")
     paths = [path for group in groups for path in group]
-    tables = iter(read_each(paths, dict(arguments.map), dict(arguments.set)))
+    tables = iter(read_each(paths, dict(arguments.map), dict(arguments.set), arguments.quantity))
     return [join_points([next(tables) for _ in group]) for group in groups if group]
 
 

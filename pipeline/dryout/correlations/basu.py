@@ -26,6 +26,7 @@ _RANGE = Range(
 WOJTAN_BASU = replace(
     WOJTAN,
     name="wojtan_basu",
+    short_name="Wojtan et al., refit by Basu et al.",
     citation=_CITATION,
     constants={"C1": 0.315, "C2": 0.096, "C3": -0.096, "C4": -0.85},
     range=_RANGE,
@@ -76,6 +77,7 @@ BASU = Correlation(
 BASU_UPDATED = replace(
     BASU,
     name="basu_updated",
+    short_name="Basu et al., updated",
     citation=_CITATION,
     constants={"C1": 0.426, "C2": 0.167, "C3": -0.971, "C4": 0.852},
     notes="Like `basu`, it has values by `measured_quality` only.",
@@ -84,6 +86,7 @@ BASU_UPDATED = replace(
 BASU_SUBCOOLED = replace(
     BASU,
     name="basu_subcooled",
+    short_name="Basu et al., with subcooling",
     citation=_CITATION,
     constants={"C1": 0.409, "C2": 0.0157, "C3": -0.996, "C4": 0.834, "C5": 0.152},
     at_quality=basu_subcooled,

@@ -62,6 +62,7 @@ KATTO_OHNO = Correlation(
 KATTO_OHNO_MILANI = replace(
     KATTO_OHNO,
     name="katto_ohno_milani",
+    short_name="Katto and Ohno, refit by Milani and Tibiriçá",
     citation=MILANI_CITATION,
     constants={**KATTO_OHNO.constants, "beta1": 0.0623, "beta2": 0.0144, "beta3": 0.0391, "beta4": 0.2218},
     range=MILANI_RANGE,

@@ -57,6 +57,7 @@ WOJTAN = Correlation(
 WOJTAN_MILANI = replace(
     WOJTAN,
     name="wojtan_milani",
+    short_name="Wojtan et al., refit by Milani and Tibiriçá",
     citation=MILANI_CITATION,
     constants={"C1": 0.0195, "C2": 0.0306, "C3": -0.2294, "C4": -0.0710},
     range=MILANI_RANGE,

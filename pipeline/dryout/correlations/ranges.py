@@ -3,16 +3,19 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from dryout.arrays import Bools, Floats
 from dryout.correlations.conditions import ROUND, Conditions, net_vapour_quality
+from dryout.correlations.local import LocalConditions
 from dryout.errors import UsageError, suggestion
 
-Method = Literal["inlet", "measured_quality"]
+AnyConditions = Conditions | LocalConditions
+Method = Literal["inlet", "measured_quality", "local"]
 METHODS: tuple[Method, ...] = ("inlet", "measured_quality")
+"""Of CHF. Every other quantity has the one method "local"."""
 
 # A point that lies on a limit must not fall outside it by a unit conversion.
 _ROUNDING = 1e-9
@@ -21,9 +24,9 @@ _NEAR_ZERO = 1e-6
 
 
 class Variable(NamedTuple):
-    """Something that can be limited. `of` takes the conditions and the outlet quality."""
+    """Something that can be limited. `of` takes the conditions and the quality."""
 
-    of: Callable[[Conditions, Floats], Floats]
+    of: Callable[[Any, Floats], Floats]
     shown_in: str = ""
     size: float = 1.0
     """Of the unit `shown_in`, in SI."""
@@ -52,11 +55,22 @@ VARIABLES = {
     "x_out - x_NVG": Variable(_beyond_net_vapour),
     "x_out - R/(1 + R)": Variable(lambda s, x: x - s.R / (1 + s.R)),
 }
+"""Of CHF."""
+
+LOCAL_VARIABLES = {name: VARIABLES[name] for name in ("diameter", "heated_length", "G", "T_sat", "rho_g/rho_f")} | {
+    "P": VARIABLES["P_out"],
+    "P/P_crit": VARIABLES["P_out/P_crit"],
+    "x": Variable(lambda s, x: s.x),
+    "q_p": Variable(lambda s, x: s.q, "kW/m2", 1e3),
+    "Bo": Variable(lambda s, x: s.Bo),
+    "Re_fo": Variable(lambda s, x: s.Re_fo),
+}
+ALL_VARIABLES = VARIABLES | LOCAL_VARIABLES
 
 
 @dataclass(frozen=True)
 class Limit:
-    """Bounds on one of `VARIABLES`, in SI. They are inclusive."""
+    """Bounds on one of `ALL_VARIABLES`, in SI. They are inclusive."""
 
     variable: str
     low: float = -math.inf
@@ -67,19 +81,19 @@ class Limit:
     """The one method that it binds, if not both."""
 
     def __post_init__(self) -> None:
-        if self.variable not in VARIABLES:
-            hint = suggestion(self.variable, VARIABLES) or f" Known: {', '.join(VARIABLES)}."
+        if self.variable not in ALL_VARIABLES:
+            hint = suggestion(self.variable, ALL_VARIABLES) or f" Known: {', '.join(ALL_VARIABLES)}."
             raise UsageError(f"'{self.variable}' cannot be limited.{hint}")
         if not self.low <= self.high:
             raise UsageError(f"the low limit of {self.variable} lies above the high one.")
 
     def bound(self, side: Literal["low", "high"]) -> str:
-        variable = VARIABLES[self.variable]
+        variable = ALL_VARIABLES[self.variable]
         text = f"{getattr(self, side) / variable.size:.6g} {variable.shown_in}".strip()
         return f"{text} (unconfirmed)" if self.unconfirmed in (side, "both") else text
 
-    def breaches(self, conditions: Conditions, quality: Floats) -> Iterator[tuple[str, Bools]]:
-        values = VARIABLES[self.variable].of(conditions, quality)
+    def breaches(self, conditions: AnyConditions, quality: Floats) -> Iterator[tuple[str, Bools]]:
+        values = ALL_VARIABLES[self.variable].of(conditions, quality)
         yield f"{self.variable} below {self.bound('low')}", values < self.low - _allowance(self.low)
         yield f"{self.variable} above {self.bound('high')}", values > self.high + _allowance(self.high)
         yield f"{self.variable} unknown", np.isnan(values)
@@ -103,8 +117,10 @@ class Range:
     """CoolProp's names. Empty for a correlation that is meant for any fluid."""
     shapes: tuple[str, ...] = (ROUND,)
     channels: Literal["single", "parallel", "any"] = "single"
+    exceptions: tuple[tuple[str, Callable[[Any], Bools]], ...] = ()
+    """Ways to be out of range that are no bounds: each in words, with the test of the conditions."""
 
-    def breaches(self, s: Conditions, quality: Floats, method: Method) -> Iterator[tuple[str, Bools]]:
+    def breaches(self, s: AnyConditions, quality: Floats, method: Method) -> Iterator[tuple[str, Bools]]:
         """Each way to be out of range in words, with the points that are."""
         if self.fluids:
             yield "not made for this fluid", ~np.isin(s.fluid, self.fluids)
@@ -113,6 +129,7 @@ class Range:
             yield "made for a single channel", s.channels > 1
         if self.channels == "parallel":
             yield "made for parallel channels", s.channels == 1
+        yield from ((text, concerns(s)) for text, concerns in self.exceptions)
         for limit in self.limits:
             if limit.method in (None, method):
                 yield from limit.breaches(s, quality)

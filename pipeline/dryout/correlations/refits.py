@@ -31,6 +31,8 @@ class Refit(_Section):
     format: Literal[1]
     name: str
     form: str
+    quantity: Literal["h", "dPdz", "x_di"] | None = None
+    """None for CHF."""
     method: Method = "inlet"
     data: str = ""
     """What it was fitted to, in words."""
@@ -50,6 +52,7 @@ class Refit(_Section):
             form,
             name=self.name,
             citation=f"{form.name}, refitted to {self.data or 'unstated data'}",
+            short_name=f"{form.label}, refit {self.name}",
             constants={**form.constants, **self.constants},
             range=extent,
             notes="Its score on the points that it was fitted to is in-sample.",
@@ -57,7 +60,7 @@ class Refit(_Section):
         )
 
     def to_toml(self) -> str:
-        lines = ["# A refitted CHF correlation, for --fit. Intervals are 95 %, and limits are in SI."]
+        lines = ["# A refitted correlation, for --fit. Intervals are 95 %, and limits are in SI."]
         return "\n".join([*lines, *_toml_lines(self.model_dump(exclude_none=True)), ""])
 
 
@@ -85,10 +88,12 @@ def check_constants(form: Correlation, names: Iterable[str]) -> None:
             raise UsageError(f"'{form.name}' has no constant {name!r}.{known}")
 
 
-def read_refit(path: Path, form_named: Callable[[str], Correlation]) -> Correlation:
+def read_refit(path: Path, quantity: str, form_named: Callable[[str], Correlation]) -> Correlation:
     """The correlation that a file of `dryout fit` describes."""
     try:
         refit = Refit.model_validate(read_toml(path.read_bytes()))
+        if (fitted := refit.quantity or "chf") != quantity:
+            raise UsageError(f"this is a fit of {fitted}, not of {quantity}. Give --quantity {fitted}.")
         return refit.applied_to(form_named(refit.form))
     except OSError as error:
         raise UsageError(f"{path}: {error.strerror}. Give the fit.toml that `dryout fit` wrote.") from error

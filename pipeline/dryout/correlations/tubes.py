@@ -187,6 +187,7 @@ ZHANG = Correlation(
 ZHANG_MILANI = replace(
     ZHANG,
     name="zhang_milani",
+    short_name="Zhang et al., refit by Milani and Tibiriçá",
     citation=MILANI_CITATION,
     constants={**ZHANG.constants, "b1": 0.0313, "b2": 2.1262, "b3": 0.386},
     range=MILANI_RANGE,

@@ -39,7 +39,8 @@ def publish_leaderboard(entry: "BenchmarkEntry") -> None:
             "points": str(standing.n),
             "mean absolute error [%]": _percent(standing.mae),
             "mean error [%]": _percent(standing.mean_error),
-            "within 30 % [%]": _percent(standing.within_30),
+            f"within {entry.result.band:g} % [%]": _percent(standing.within_band),
+            "range": standing.fitness,
             "points in range": str(standing.n_in_range),
         }
         for standing in leaderboard(entry.result, "inlet")

@@ -131,7 +131,7 @@ def trend_figure(trend: Trend, column: str, title: str, display: Display) -> Fig
     axes, entries = figure.subplots(), list[tuple[str, Artist]]()
     label, values, measured_values = _shown(trend, column, title, display)
     for index, (name, curve) in enumerate(trend.curves.items()):
-        q, style = display.values("q_p", curve.q), series_style(index)
+        q, style = display.values("q_p", curve.value), series_style(index)
         style |= {"ms": 3.5, "markevery": [2 * index + 3, -2 * index - 4]}
         axes.plot(values, q, **style, ls=":")
         entries.append((name, axes.plot(values, np.where(curve.in_range, q, np.nan), **style)[0]))
