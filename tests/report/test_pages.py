@@ -48,8 +48,10 @@ def text_of(page):
 
 def test_the_verdict_comes_first_and_the_point_is_traced_to_its_lines(out):
     text = text_of(out / "sink" / "signed" / "report.html")
-    value = re.search(r"CHF reached, runaway q″eff = (\S+) ± (\S+) W/cm² The next step was (\S+)", text)
-    assert list(map(float, value.groups())) == pytest.approx([184.48, 0.92, 190.0], rel=0.02)
+    value = re.search(r"CHF reached, runaway q″eff = (\S+) ± (\S+) W/cm² , \+ (\S+) W/cm² to the next step", text)
+    flux, error, step = map(float, value.groups())
+    assert [flux, error, flux + step] == pytest.approx([184.48, 0.92, 190.0], rel=0.02)
+    assert "take smaller steps in heat flux" in text
     assert value.start() < text.index("Time traces")
     point = table(out / "sink" / "signed" / "chf.csv").iloc[0]
     first, last = map(int, re.search(r"signed.csv, column “power \[W\]”, lines (\d+) to (\d+)", text).groups())
@@ -76,6 +78,7 @@ def test_the_index_lists_a_failed_run_with_its_error_and_keeps_kinds_of_points_a
 
 
 def test_users_text_stays_text_in_figures_and_tables(out):
+    assert not [page for page in out.rglob("*.html") if "could not be drawn" in text_of(page)]
     figures = list(out.rglob("*.svg"))
     assert len(figures) > 30
     for figure in figures:
@@ -118,5 +121,5 @@ def test_pages_in_a_browser(out, browser, width):
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
         for link in map(urlparse, page.evaluate("[...document.links].map(link => link.href)")):
             assert (out / url2pathname(link.path)).is_file(), (path, link)
-            assert not link.fragment or page.locator(f"#{link.fragment}").count()
+            assert not link.fragment or f'id="{link.fragment}"' in (out / url2pathname(link.path)).read_text("utf-8")
         page.close()

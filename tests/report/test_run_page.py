@@ -30,6 +30,7 @@ def result_of(name):
 
 def page_of(result):
     files = run_files(result, Audit("0" * 64, {}, {}), Path())
+    assert b"could not be drawn" not in files["report.html"]
     text = re.sub(r"<style>.*</style>|<[^>]*>", " ", files["report.html"].decode(), flags=re.DOTALL)
     return " ".join(html.unescape(text).split()), {Path(name).stem for name in files if name.endswith(".svg")}
 
@@ -111,5 +112,5 @@ def test_every_kind_of_decision_is_told():
     text, _ = page_of(analysed(case.log, rig))
     assert f"began a test with step {first[2].number} (the step at {at} s): why" in text
     assert f"joined the test of step {second[0].number} to the one before" in text
-    left_out = text[text.index("What was left out", text.index("Flags")) :]
+    left_out = text[text.rindex("What was left out") :]
     assert re.search(f"excluded the test of step {first[0].number}: why the reviewer kept only the log up to", left_out)

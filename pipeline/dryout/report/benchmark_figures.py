@@ -5,15 +5,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from dryout.arrays import Floats
 from dryout.benchmark import Benchmark
 from dryout.benchmark.trends import Trend
 from dryout.correlations import Method
-from dryout.report.figures import HALF_PAGE, drawable, legend_of, series_style
+from dryout.report.figures import HALF_PAGE, drawable, legend_of, plain_ticks, series_style
 from dryout.report.numbers import Display
 from dryout.report.style import BLACK, BLUE, GREY, VERMILION
 
@@ -70,8 +68,8 @@ def parity(benchmark: Benchmark, name: str, display: Display, method: Method = "
     axes.set(xscale="log", yscale="log", xlim=span, ylim=span, aspect="equal")
     axes.set(xlabel=display.label(f"{_kind(benchmark)} CHF", "q_p"), ylabel=display.label("Predicted CHF", "q_p"))
     axes.set_title(drawable(name) + (", given the quality" if method != "inlet" else ""), loc="left")
-    _plain_ticks(axes.xaxis)
-    _plain_ticks(axes.yaxis)
+    plain_ticks(axes.xaxis)
+    plain_ticks(axes.yaxis)
     corner: Any = "lower right" if np.nanmedian(predicted / measured) > 1 else "upper left"
     axes.legend(**legend_of(entries), loc=corner, fontsize=8, handletextpad=0.3)
     return figure
@@ -89,7 +87,7 @@ def spread(benchmark: Benchmark, names: Sequence[str]) -> Figure:
     axes.plot(levels[2], rows, "o", color=BLUE, mfc="white")
     axes.set(xscale="log", xlabel=_RATIO, ylim=(len(names) - 0.4, -0.6))
     axes.set_yticks(rows, [drawable(name) for name in names])
-    _plain_ticks(axes.xaxis)
+    plain_ticks(axes.xaxis)
     return figure
 
 
@@ -110,10 +108,10 @@ def ratio_against(benchmark: Benchmark, names: Sequence[str], values: Floats, la
     for edge in _BAND:
         axes.axhline(edge, color=BLACK, lw=0.7, ls="--")
     axes.set(xlabel=label, ylabel=_RATIO, yscale="log")
-    _plain_ticks(axes.yaxis)
+    plain_ticks(axes.yaxis)
     if np.nanmin(values) > 0 and np.nanmax(values) > 20 * np.nanmin(values):
         axes.set_xscale("log")
-        _plain_ticks(axes.xaxis)
+        plain_ticks(axes.xaxis)
     _legend_below(figure, entries)
     return figure
 
@@ -164,15 +162,3 @@ def _legend_below(figure: Figure, entries: Sequence[tuple[str, Artist]]) -> None
     widest = max(len(label) for label, _ in entries)
     columns = 2 if widest > 18 or len(entries) == 4 else 3
     figure.legend(**legend_of(entries), loc="outside lower center", ncols=columns, fontsize=8, columnspacing=1.2)
-
-
-def _plain_ticks(axis: Axis) -> None:
-    """Plain numbers on a logarithmic axis, as many as there is room for."""
-    low, high = axis.get_view_interval()
-    decades = np.log10(high / low)
-    steps = (1,) if decades > 2.6 else (1, 2, 5) if decades > 1.1 else (1, 1.5, 2, 3, 5, 7)
-    axis.set_major_locator(
-        LogLocator(subs=steps, numticks=12) if decades > 0.55 else MaxNLocator(8, steps=[1, 2, 5, 10])
-    )
-    axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

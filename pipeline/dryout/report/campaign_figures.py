@@ -1,102 +1,161 @@
-"""Figures across the runs of one campaign."""
+"""Figures of the steps of a study: its curves overlaid, its demand curve and its heat loss."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
-from matplotlib.artist import Artist
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from dryout.report import charts
+from dryout.report import charts, families
 from dryout.report.charts import Axis, Chart
+from dryout.report.chf_figures import ChfFigures
 from dryout.report.curves import ring_chf
-from dryout.report.figures import add_legend, figure_of, new_axes, series_style
+from dryout.report.families import Condition, add_families, inlet_condition
 from dryout.report.numbers import Display, significant
-from dryout.report.style import BLACK, BLUE, GREY
-from dryout.report.sweeps import at_wall, is_stable, swept
+from dryout.report.study import Study
+from dryout.report.style import BLACK, BLUE
+from dryout.report.sweeps import swept
+from dryout.steps.timeline import Control
 
-Q_EFF = "q″eff"
-_SAME_INLET = 4.0  # K
-_MOST_GROUPS = 7
-
-
-def chf_against_mass_flux(points: pd.DataFrame, display: Display) -> Figure | None:
-    """`points` are the rows of `chf.csv` that reached CHF."""
-    points = points.dropna(subset=["G", "T_in", "q_eff"]).sort_values("T_in") if len(points) else points
-    if points.empty:
-        return None
-    axes = new_axes()
-    figure = figure_of(axes)
-    entries: list[tuple[str, Artist]] = []
-    for index, (_, group) in enumerate(points.groupby(_inlet_groups(points["T_in"]))):
-        style = series_style(index)
-        G, q_eff = display.values("G", group["G"]), display.values("q_eff", group["q_eff"])
-        errors = display.values("q_eff", group["U_q_eff"]), display.values("G", group["U_G"])
-        axes.errorbar(G, q_eff, *errors, ls="", lw=0.8, capsize=1.5, color=style["color"])
-        axes.vlines(G, q_eff, display.values("q_eff", group["q_eff_next"]), style["color"], lw=4, alpha=0.3)
-        low, high = (f"{value:.0f}" for value in display.values("T_in", group["T_in"].iloc[[0, -1]]))
-        label = f"inlet {low if low == high else f'{low} to {high}'} {display.unit('T_in')}"
-        entries.append((label, axes.plot(G, q_eff, ls="", **style, ms=3.5)[0]))
-    entries.append(("to the next step", axes.plot([], [], color=GREY, lw=4, alpha=0.4)[0]))
-    axes.set(xlabel=display.label("Mass flux", "G"), ylabel=display.label(f"CHF, {Q_EFF}", "q_eff"))
-    add_legend(figure, entries)
-    return figure
+_MOST_WITH_ERROR_BARS = 8  # curves; more would vanish behind their bars
+_HELD = ["G", "P_out", "T_in", "subcooling", "x_in"]
+_DEMAND_POWERS = (0.4, 0.7, 1.0)  # shares of the power that half of the tests reached
+_OF_A_DEMAND = [*_HELD, "diameter", "heated_length", "U_G", "dP", "U_dP"]
 
 
-def _inlet_groups(temperatures: pd.Series) -> np.ndarray:
-    """Group sorted temperatures, starting a new group where one would grow too wide."""
-    width = max(_SAME_INLET, np.ptp(temperatures) / (_MOST_GROUPS - 1))
-    starts = [temperatures.iloc[0]]
-    for temperature in temperatures:
-        starts.append(temperature if temperature - starts[-1] > width else starts[-1])
-    return np.array(starts[1:])
+@dataclass(frozen=True)
+class StepFigures:
+    study: Study
+    unstable_powers: Sequence[float] = ()
+    """At which the pressure drop fell as the flow rose. The demand curve shows the first of them."""
+
+    def boiling_curves(self) -> Figure | None:
+        return self._overlaid(self._climbs, charts.ABOVE_INLET, self.study.flux)
+
+    def superheat(self) -> Figure | None:
+        return self._overlaid(self._climbs, charts.SUPERHEAT, self.study.flux)
+
+    def superheat_logarithmic(self) -> Figure | None:
+        return self._overlaid(self._climbs, charts.SUPERHEAT.on_log_scale(), self.study.flux.on_log_scale())
+
+    def coefficients(self) -> Figure | None:
+        sweeps = pd.concat([self._climbs, self._curves("inlet", held=["G", "P_out"])])
+        return self._overlaid(sweeps, charts.LOCAL_QUALITY, charts.COEFFICIENT)
+
+    def pressure_drop(self) -> Figure | None:
+        return self._overlaid(self._climbs, self.study.flux, charts.PRESSURE_DROP, at_a_wall=False)
+
+    def demand_curve(self) -> Figure | None:
+        """Pressure drop against mass flux at equal power, as in Bergles and Kandlikar (2005) Fig. 10."""
+        rows = pd.concat([self._at_equal_powers(), self._curves("flow", held=["power"])], ignore_index=True)
+        rows = rows.dropna(subset=["G", "dP"]) if len(rows) else rows
+        if rows.empty:
+            return None
+        conditions = [families.POWER, *self._conditions(rows, but=families.MASS_FLUX)]
+        curve = rows.groupby([condition.levels(rows) for condition in conditions]).ngroup()
+        curves = [own for _, own in rows.assign(curve=curve).groupby("curve") if families.MASS_FLUX.count(own) > 1]
+        if not curves:
+            return None
+        chart = Chart(charts.MASS_FLUX, charts.PRESSURE_DROP, self.study.display)
+        add_families(chart, pd.concat(curves).sort_values(["curve", "G"]), conditions)
+        return chart.finish()
+
+    @cached_property
+    def _climbs(self) -> pd.DataFrame:
+        curves = self._curves("power", _HELD)
+        return curves[curves["power"] > 0] if len(curves) else curves
+
+    def _curves(self, control: Control, held: Sequence[str]) -> pd.DataFrame:
+        """The `held` conditions are each curve's medians, so that a drift does not part it among families."""
+        if self.study.steps.empty:
+            return self.study.steps
+        steps = swept(self.study.steps, control)
+        steps = steps[steps["stable"]]
+        medians = steps.groupby("curve")[list(held)].transform("median")
+        return steps.assign(**medians, curve=steps["curve"] + len(self.study.steps) * (control != "power"))
+
+    def _at_equal_powers(self) -> pd.DataFrame:
+        curves = [own.sort_values("power") for _, own in self._climbs.groupby("curve")] if len(self._climbs) else []
+        if not curves:
+            return pd.DataFrame()
+        reach = np.median([own["power"].iloc[-1] for own in curves])
+        powers = {_rounded_down(share * reach) for share in _DEMAND_POWERS} | set(self.unstable_powers[:1])
+        return pd.DataFrame(
+            {name: np.interp(power, own["power"], own[name]) for name in _OF_A_DEMAND}
+            | {"power": power, "campaign": own["campaign"].iloc[0], "fluid": own["fluid"].iloc[0]}
+            for own in curves
+            for power in sorted(powers)
+            if 0.995 * own["power"].iloc[0] <= power <= 1.005 * own["power"].iloc[-1]
+        )
+
+    def _conditions(self, rows: pd.DataFrame, but: Condition | None = None) -> list[Condition]:
+        order = [
+            families.CAMPAIGN,
+            families.FLUID,
+            families.MASS_FLUX,
+            families.DIAMETER,
+            families.LENGTH,
+            families.PRESSURE,
+        ]
+        conditions = [condition for condition in (*order, inlet_condition(rows)) if condition is not but]
+        return families.within_campaigns(rows, conditions)
+
+    def _overlaid(self, rows: pd.DataFrame, x: Axis, y: Axis, *, at_a_wall: bool = True) -> Figure | None:
+        if rows.empty:
+            return None
+        chart = Chart(x, y, self.study.display)
+        conditions = self._conditions(rows, but=families.INLET_QUALITY if x is charts.LOCAL_QUALITY else None)
+        notes = [f"At {', '.join(rows['wall'].unique())}."] if at_a_wall else []
+        if rows["curve"].nunique() > _MOST_WITH_ERROR_BARS:
+            errors = [f"U_{x.column}", f"U_{y.column}"]
+            rows = rows.assign(**rows[errors].mask(rows["curve"].duplicated(keep="last"), axis=0))
+            notes.append("Error bars on last steps.")
+        add_families(chart, rows, conditions)
+        ring_chf(chart, rows[rows["step"] == rows["chf_step"]])
+        chart.note(" ".join(notes))
+        return chart.finish()
 
 
-def overlaid_boiling_curves(
-    tests: Mapping[str, pd.DataFrame], reached: Mapping[str, int], wall: str, flux: Axis, display: Display
-) -> Figure | None:
-    """The curves of all tests at one thermocouple, coloured by mass flux. `reached` gives the CHF steps."""
-    curves, ends = [], []
-    for name, steps in tests.items():
-        rows = at_wall(swept(steps, "power"), wall).dropna(subset=["above_inlet", "G", "x_out"])
-        curves += [curve for _, curve in rows[is_stable(rows)].groupby("curve")]
-        ends.append(rows[rows["step"] == reached.get(name)])
-    if not curves:
-        return None
-    chart = Chart(charts.ABOVE_INLET, flux, display, new_axes(right=1.0))
-    fluxes = display.values("G", [curve["G"].median() for curve in curves])
-    # The pale end of viridis is too faint for a thin line.
-    colours = ScalarMappable(
-        Normalize(0.95 * fluxes.min(), 1.05 * fluxes.max()),
-        ListedColormap(colormaps["viridis"](np.linspace(0, 0.85, 64))),
-    )
-    for curve, colour in zip(curves, colours.to_rgba(fluxes), strict=True):
-        chart.axes.plot(*chart.place(curve), ".-", color=colour, lw=0.9, ms=3)
-    ring_chf(chart, pd.concat(ends))
-    bar = chart.axes.inset_axes((1.04, 0, 0.04, 1))
-    figure_of(chart.axes).colorbar(colours, cax=bar, label=charts.MASS_FLUX.label(display), ticks=MaxNLocator(6))
-    return chart.finish()
+def _rounded_down(value: float) -> float:
+    """To two digits."""
+    place = 10 ** np.floor(np.log10(value) - 1)
+    return float(place * np.floor(value / place))
+
+
+def single_phase_losses(study: Study) -> pd.DataFrame:
+    columns = ["wall_above_ambient", "loss_measured", "U_loss_measured"]
+    return study.steps.reindex(columns=columns).dropna()
 
 
 def heat_loss(steps: pd.DataFrame, line: tuple[float, float] | None, display: Display) -> Figure | None:
     """`steps` are the single-phase steps of all runs, and `line` the intercept and slope through them."""
     if steps.empty:
         return None
-    axes = new_axes()
-    figure = figure_of(axes)
-    above = display.values("T_in", steps["wall_above_ambient"], difference=True)
-    loss, error = (display.values("power", steps[name]) for name in ("loss_measured", "U_loss_measured"))
-    axes.errorbar(above, loss, error, ls="", color=BLUE, lw=0.6, alpha=0.35)
-    entries = [("single-phase steps", axes.plot(above, loss, "o", color=BLUE, ms=3)[0])]
+    above = Axis("wall_above_ambient", "Mean wall less ambient temperature", difference=True)
+    chart = Chart(above, Axis("loss_measured", "Heat loss"), display)
+    chart.add("single-phase steps", steps, {"color": BLUE, "marker": "o"})
     if line is not None:
-        ends = steps["wall_above_ambient"].agg(["min", "max"]).to_numpy()
-        x, y = display.values("T_in", ends, difference=True), display.values("power", line[0] + line[1] * ends)
-        entries.append((f"fit, {significant(line[1], 3)} W/K", axes.plot(x, y, color=BLACK)[0]))
-    axes.set(xlabel=display.label("Mean wall less ambient temperature", "T_in", difference=True))
-    axes.set(ylabel=display.label("Heat loss", "power"))
-    add_legend(figure, entries)
-    return figure
+        ends = steps[[above.column]].agg(["min", "max"])
+        fit = chart.axes.plot(*chart.place(ends.assign(loss_measured=line[0] + line[1] * ends[above.column])), c=BLACK)
+        chart.legend.append((f"fit, {significant(line[1], 3)} W/K", fit[0]))
+    return chart.finish()
+
+
+def study_figures(chf: ChfFigures, steps: StepFigures) -> dict[str, Callable[[], Figure | None]]:
+    """How to draw each figure of a study, by its name."""
+    return {
+        "chf_against_mass_flux": chf.against_mass_flux,
+        "chf_against_quality": chf.against_quality,
+        "chf_against_subcooling": chf.against_subcooling,
+        "chf_against_pressure": chf.against_pressure,
+        "chf_against_diameter": chf.against_diameter,
+        "critical_quality": chf.critical_quality,
+        "boiling_curves": steps.boiling_curves,
+        "superheat": steps.superheat,
+        "superheat_logarithmic": steps.superheat_logarithmic,
+        "coefficients": steps.coefficients,
+        "pressure_drop": steps.pressure_drop,
+        "demand_curve": steps.demand_curve,
+    }

@@ -4,19 +4,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from dryout.chf.flags import EXCURSION
 from dryout.report import charts
 from dryout.report.charts import Axis, Chart
 from dryout.report.figures import series_style
-from dryout.report.numbers import Display
+from dryout.report.numbers import Display, significant
 from dryout.report.style import BLACK, VERMILION
 from dryout.report.sweeps import at_wall, is_stable, swept
 from dryout.rig import Rig
 from dryout.rig.geometry import HeatSink
 from dryout.steps.timeline import Control
 
+_PROFILES = 5
 _LEVEL_INLET = 1.0  # K; an inlet that moves less needs no figure
 
 
@@ -34,7 +37,7 @@ def last_wall(rig: Rig, steps: pd.DataFrame) -> str:
 
 
 def ring_chf(chart: Chart, rows: pd.DataFrame) -> None:
-    rows = rows.dropna(subset=[chart.x.column, chart.y.column])
+    rows = chart.visible(rows)
     if len(rows):
         rings = chart.axes.plot(*chart.place(rows), "o", color=BLACK, mfc="none", ms=8, mew=0.8)
         chart.legend.append(("CHF step", rings[0]))
@@ -59,6 +62,36 @@ class Curves:
     def boiling_curves(self) -> Figure | None:
         """Heat flux against wall less inlet temperature, as in Qu and Mudawar (2004) Fig. 3."""
         return self._of_walls(self._swept("power"), charts.ABOVE_INLET, flux_axis(self.rig))
+
+    def superheat(self) -> Figure | None:
+        return self._of_walls(self._swept("power"), charts.SUPERHEAT, flux_axis(self.rig))
+
+    def superheat_logarithmic(self) -> Figure | None:
+        return self._of_walls(self._swept("power"), charts.SUPERHEAT.on_log_scale(), flux_axis(self.rig).on_log_scale())
+
+    def wall_profile(self, test: int) -> Figure | None:
+        """Wall temperature along the channel, in some of a test's steps up to the one that ended it."""
+        (row,) = self.tests[self.tests["test"] == test].to_dict("records")
+        steps = self._swept(row["approach"])
+        steps = steps[steps["test"] == test]
+        stable, places = steps[is_stable(steps)], {n: wall.z for n, wall in self.rig.wall.items() if wall.z is not None}
+        if len(set(places.values())) < 2 or stable.empty or row["kind"] == "adiabatic":
+            return None
+        chart, stepped = Chart(charts.DISTANCE, charts.WALL, self.display), self._axis(row["approach"])
+        settings = stable[stepped.column].fillna(0).to_numpy()
+        nearest = np.abs(settings[:, None] - np.linspace(settings.min(), settings.max(), _PROFILES)).argmin(axis=0)
+        chosen = stable.iloc[np.unique(nearest)]
+        beyond = steps[steps["flags"].str.contains(EXCURSION.name)].head(1)
+        for index, (_, step) in enumerate(pd.concat([chosen, beyond]).iterrows()):
+            walls = [(z, step[f"T_w_{name}"], step[f"U_T_w_{name}"], 0) for name, z in places.items()]
+            profile = pd.DataFrame(sorted(walls), columns=["z", "T_w", "U_T_w", "curve"])
+            value = significant(float(stepped.shown(step[stepped.column], self.display)), 3)
+            label, look = f"{value} {self.display.unit(stepped.column)}".strip(), series_style(index)
+            if index >= len(chosen):
+                label, look, profile = f"{label}, not steady", look | {"mfc": "white"}, profile.drop(columns="U_T_w")
+            chart.add(label + ", CHF" * (row["status"] == "reached" and step["step"] == row["step"]), profile, look)
+        chart.note(f"Each line: {stepped.title[0].lower()}{stepped.title[1:]}")
+        return chart.finish()
 
     def wall_temperatures(self, control: Control) -> Figure | None:
         return self._of_walls(self._swept(control), self._axis(control), charts.WALL)
@@ -125,6 +158,8 @@ class Curves:
 
     def _of_walls(self, steps: pd.DataFrame, x: Axis, y: Axis) -> Figure | None:
         steps = steps[~steps["test"].isin(self.tests.loc[self.tests["kind"] == "adiabatic", "test"])]
+        if x.column == "superheat":  # a wall that runs away would squeeze the curve against the axis
+            steps = steps[is_stable(steps)]
         if is_stable(steps).sum() < 2 or not self.wall:
             return None
         series: Mapping[str, pd.DataFrame] = (
@@ -135,7 +170,7 @@ class Curves:
         chart, has_unsteady = Chart(x, y, self.display), False
         for index, (label, rows) in enumerate(series.items()):
             style, stable = series_style(index), is_stable(rows)
-            unsteady = rows[~stable].dropna(subset=[x.column, y.column])
+            unsteady = chart.visible(rows[~stable])
             chart.add(label, rows[stable], style)
             chart.add("" if stable.any() else label, unsteady[[x.column, y.column]], style | {"mfc": "white"})
             has_unsteady |= not unsteady.empty

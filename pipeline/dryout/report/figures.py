@@ -1,13 +1,16 @@
 """What all figures share. Their margins are fixed, since a layout engine would double the time to draw them."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from dryout.report.style import COLOURS, GREY, MARKERS, render
 
@@ -82,6 +85,18 @@ def add_legend(figure: Figure, entries: Sequence[tuple[str, Artist]]) -> None:
     figure.legend(**legend_of(entries), loc="lower center", ncols=columns, columnspacing=1.2, borderaxespad=0.2)
 
 
+def plain_ticks(axis: Axis) -> None:
+    """Plain numbers on a logarithmic axis, as many as there is room for."""
+    low, high = axis.get_view_interval()
+    decades = np.log10(high / low)
+    steps = (1,) if decades > 2.6 else (1, 2, 5) if decades > 1.1 else (1, 1.5, 2, 3, 5, 7)
+    axis.set_major_locator(
+        LogLocator(subs=steps, numticks=12) if decades > 0.55 else MaxNLocator(8, steps=[1, 2, 5, 10])
+    )
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+
+
 def mark_synthetic(figure: Figure) -> None:
     figure.text(0.99, 1 - 0.04 / figure.get_figheight(), "Synthetic data", ha="right", va="top", size=8, color=GREY)
 
@@ -99,6 +114,16 @@ class Gallery:
     synthetic: bool
     svg: dict[str, bytes] = field(default_factory=dict)
     files: dict[str, bytes] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
+    """A sentence for each figure that could not be drawn."""
+
+    def draw(self, figures: Mapping[str, Callable[[], Figure | None]]) -> None:
+        """A fault in one figure costs that figure, and not the result that it was to show."""
+        for name, draw in figures.items():
+            try:
+                self.add({name: draw()})
+            except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+                self.faults.append(f"The figure {name} could not be drawn ({type(error).__name__}: {error}).")
 
     def add(self, figures: Mapping[str, Figure | None]) -> None:
         for name, figure in figures.items():

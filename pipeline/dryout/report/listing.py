@@ -40,8 +40,14 @@ class Listing:
     @property
     def points(self) -> list[dict[str, Any]]:
         """The tests that reached CHF and are not superseded, each with its full name as its `run`."""
-        tests = ({**test, "run": run.name_of(test["test"])} for run in self.current for test in run.tests)
+        tests = (
+            {**run.description, **test, "run": run.name_of(test["test"])} for run in self.current for test in run.tests
+        )
         return [test for test in tests if test["status"] == "reached" and not test["superseded"]]
+
+    @property
+    def is_dated(self) -> bool:
+        return any(run.date for run in self.campaign.runs)
 
     @property
     def synthetic(self) -> bool:

@@ -95,6 +95,11 @@ class Display:
         value, uncertainty = rounded_pair(*self.pair(row, column))
         return f"{value} ± {uncertainty}" if uncertainty and f"U_{column}" in row else value
 
+    def size(self, difference: float, column: str) -> str:
+        """Of a step or an error in this quantity, to two digits and without its sign."""
+        shown = float(self.values(column, abs(difference), difference=True))
+        return f"{significant(shown, 2)} {self.unit(column, difference=True)}".strip()
+
     def in_full(self, row: Mapping[Any, Any], column: str) -> str:
         text = self.with_error(row, column)
         return text if text == MISSING else f"{text} {self.unit(column)}".strip()

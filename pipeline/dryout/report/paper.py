@@ -3,12 +3,14 @@
 import datetime
 import io
 import re
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import xlsxwriter
 
 from dryout.analysis.catalogue import to_note
+from dryout.report.methods import Uncertainty
 from dryout.report.numbers import MINUS, MISSING, Display, rounded_pair
 
 # Column, and its symbol in plain text and in LaTeX.
@@ -39,6 +41,9 @@ _LATEX = {
     "°": r"$^\circ$",
     "Δ": r"$\Delta$",
     "±": r"$\pm$",
+    "µ": r"$\mu$",
+    "μ": r"$\mu$",
+    MINUS: "$-$",
     MISSING: "--",
 }
 
@@ -109,6 +114,27 @@ def latex_table(title: str, rows: Rows, display: Display) -> bytes:
         r"    \bottomrule",
         r"  \end{tabular}",
         r"\end{table*}",
+    ]
+    return "\n".join([*lines, ""]).encode()
+
+
+def latex_methods(paragraph: str, uncertainties: Sequence[Uncertainty]) -> bytes:
+    rows = (" & ".join(map(latex_text, (row.quantity, row.size, row.basis))) for row in uncertainties)
+    lines = [
+        r"% A draft, to check and to put in your own words. Needs \usepackage{booktabs}.",
+        textwrap.fill(latex_text(paragraph), 100, break_long_words=False, break_on_hyphens=False),
+        "",
+        r"\begin{table}",
+        r"  \centering\footnotesize",
+        r"  \caption{Uncertainties, at 95 \%.}",
+        r"  \begin{tabular}{lll}",
+        r"    \toprule",
+        r"    Quantity & Uncertainty & Basis \\",
+        r"    \midrule",
+        *(rf"    {row} \\" for row in rows),
+        r"    \bottomrule",
+        r"  \end{tabular}",
+        r"\end{table}",
     ]
     return "\n".join([*lines, ""]).encode()
 

@@ -6,7 +6,7 @@ import pandas as pd
 from dryout.flags import SEPARATOR
 from dryout.steps.timeline import Control
 
-_OF_A_WALL = ("T_w", "x_local", "h")
+_OF_A_WALL = ("T_w", "superheat", "x_local", "T_fluid", "h")
 
 
 def is_stable(steps: pd.DataFrame) -> pd.Series:

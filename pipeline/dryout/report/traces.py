@@ -73,12 +73,13 @@ def excursion(result: RunResult, verdict: Verdict) -> Figure | None:
     if rise is None or result.samples.row_per_step:
         return None
     took = max(rise.peak_time - rise.onset, 3 * interval(timeline.power.time))
-    start = max(rise.onset - 2 * took, timeline.tests[verdict.test - 1][0].begin - took / 10)
+    begin = min(step.begin for step in timeline.steps if step.test == verdict.test)
+    start = max(rise.onset - 2 * took, begin - took / 10)
     if verdict.step is not None and verdict.next_step == verdict.step + 1:
         start = max(min(start, timeline.step(verdict.step).t_start), rise.onset - 20 * took)
     end = min(rise.peak_time + max(took / 2, (rise.peak_time - start) / 15), float(timeline.power.time[-1]))
     panels = _panels(result, result.samples.traces)
-    approach = result.tests["approach"][verdict.test - 1]
+    approach = result.tests["approach"].iloc[verdict.test - 1]
     chosen = [panels[name] for name in dict.fromkeys(["power", "walls", "flow", approach])]
     figure = _stacked(result, chosen, [verdict], (max(start, 0.0), end), 0.8 + 1.1 * len(chosen))
     held = result.samples.traces["power"].between(start, min(end, timeline.step_at(rise.peak_time).end))
