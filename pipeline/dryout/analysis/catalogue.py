@@ -6,10 +6,11 @@ from dryout.flags import SEPARATOR, Flag
 from dryout.fluids import flags as fluids
 from dryout.ingest import flags as ingest
 from dryout.reduce import flags as reduce
+from dryout.validation import flags as validation
 
 FLAGS = {
     flag.name: flag
-    for module in (ingest, chf, reduce, fluids, analysis)
+    for module in (ingest, chf, reduce, validation, fluids, analysis)
     for flag in vars(module).values()
     if isinstance(flag, Flag)
 }

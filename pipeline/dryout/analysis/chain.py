@@ -22,6 +22,7 @@ from dryout.rig.decisions import Decision, ExcludeRun
 from dryout.rig.settings import HeatLossSettings
 from dryout.steps import Timeline, find_steps
 from dryout.tables import checked
+from dryout.validation import check_conduction, liquid_flow_columns
 from dryout_schemas.runs import Budget, Chf, Steps, Tests
 
 
@@ -67,19 +68,21 @@ def _analyse(
         *(_about_backflow(backflow, reduction) for backflow in backflows),
         *(finding for verdict in verdicts for finding in _about_the_point(verdict, reduction)),
         *reduction.findings,
+        *check_conduction(reduction.steps, rig),
         *fluid_findings(fluid, reduction.steps["P_out"]),
         *samples.findings,
     )
     tests = checked(Tests, tests_table(name, rig, timeline, verdicts, reduction, findings), "the table of tests")
     chf = checked(Chf, headline(tests, human.excluded_tests(decisions, timeline)), "the CHF table")
     budget = budget_of(verdicts[chf["test"][0] - 1], reduction, budgeted(rig))
+    steps = pd.concat([reduction.steps, liquid_flow_columns(reduction, rig, fluid)], axis=1)
     return RunResult(
         name=name,
         rig=rig,
         samples=samples,
         timeline=timeline,
         verdicts=tuple(verdicts),
-        steps=checked(Steps, flagged_steps(reduction.steps, timeline, findings), "the steps table"),
+        steps=checked(Steps, flagged_steps(steps, timeline, findings), "the steps table"),
         chf=chf,
         tests=tests,
         budget=checked(Budget, budget, "the uncertainty budget"),

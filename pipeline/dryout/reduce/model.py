@@ -118,6 +118,8 @@ def _outlet(state: State, h_in: Quantity) -> None:
     ):
         h_out = equations.heated_enthalpy(h_in, heat, state.moving_flow)
         results[name] = equations.quality(h_out, outlet.h_f, outlet.h_fg)
+    h_out = equations.heated_enthalpy(h_in, results["power"] - results["heat_loss"], state.moving_flow)
+    results["T_bulk_out"] = _bulk_temperature(state, h_out, results["P_out"], outlet)
     T_liquid = np.where(results["T_out"] < outlet.T_sat, results["T_out"], np.nan)
     h_liquid = state.enthalpy(T_liquid, results["P_out"])
     results["loss_measured"] = equations.single_phase_loss(results["power"], state.moving_flow, h_in, h_liquid)

@@ -13,7 +13,9 @@ from dryout.report.figures import Gallery
 from dryout.report.html import page
 from dryout.report.study import Study
 from dryout.report.style import styled
+from dryout.report.validation_figures import validation_figures
 from dryout.report.views import BenchmarkEntry, CampaignEntry
+from dryout.validation import KINDS, validate
 
 
 def campaign_files(campaign: CampaignEntry, benchmarks: Sequence[BenchmarkEntry]) -> dict[str, bytes]:
@@ -24,7 +26,16 @@ def campaign_files(campaign: CampaignEntry, benchmarks: Sequence[BenchmarkEntry]
     single_phase = single_phase_losses(study)
     line = loss_line(single_phase["wall_above_ambient"].to_numpy(), single_phase["loss_measured"].to_numpy())
     figures = study_figures(ChfFigures(study), StepFigures(study, [slope.power for slope in slopes or ()]))
+    validation = validate(
+        [
+            run.steps_by_test()[run.name_of(t["test"])]
+            for run in listing.current
+            for t in run.tests
+            if t["kind"] in KINDS
+        ]
+    )
     with styled():
+        gallery.draw(validation_figures(validation, campaign.rig, display))
         # A campaign has points of one kind, unless a run's own file says that it alone is synthetic.
         own = [(entry, benchmark) for entry in benchmarks if (benchmark := of_campaign(campaign.name, entry))]
         scores = summarise(*min(own, key=lambda pair: pair[0].synthetic), display, gallery) if own else None
@@ -41,6 +52,7 @@ def campaign_files(campaign: CampaignEntry, benchmarks: Sequence[BenchmarkEntry]
         line=line,
         single_phase_steps=len(single_phase),
         slopes=slopes,
+        validation=validation,
         scores=scores,
         paragraph=paragraph,
         uncertainties=uncertainties,

@@ -19,6 +19,7 @@ from dryout.rig.settings import (
     HeatFluxSettings,
     HeatLossSettings,
     OffsetSettings,
+    PressureDropSettings,
     SteadySettings,
 )
 
@@ -61,6 +62,7 @@ class Rig(Table):
     heat_flux: HeatFluxSettings = Field(default_factory=HeatFluxSettings)
     offsets: OffsetSettings = Field(default_factory=OffsetSettings)
     heat_loss: HeatLossSettings = Field(default_factory=HeatLossSettings)
+    pressure_drop: PressureDropSettings = Field(default_factory=PressureDropSettings)
     display: DisplayUnits = Field(default_factory=DisplayUnits)
     notes: str = ""
     decision: tuple[Decision, ...] = ()

@@ -2,9 +2,19 @@
 
 from typing import Literal, Self
 
-from pydantic import ValidationInfo, field_validator, model_validator
+from pydantic import FiniteFloat, ValidationInfo, field_validator, model_validator
 
-from dryout.rig.fields import Conductance, Duration, Fraction, Power, Table, Temperature, TemperatureRise
+from dryout.rig.fields import (
+    Conductance,
+    Distance,
+    Duration,
+    Fraction,
+    Length,
+    Power,
+    Table,
+    Temperature,
+    TemperatureRise,
+)
 from dryout.units import conversion
 
 
@@ -67,6 +77,21 @@ class HeatFluxSettings(Table):
 class OffsetSettings(Table):
     correct: bool = False
     """Take each thermometer's offset, as the run's unheated stretch shows it, off its readings."""
+
+
+class PressureDropSettings(Table):
+    """What lies between the pressure taps besides the channel's friction."""
+
+    inlet_loss: FiniteFloat = 0.0
+    """The fall in pressure from the inlet's tap into the channel, in the channel's velocity heads G^2 / (2 rho)."""
+    outlet_loss: FiniteFloat = 0.0
+    """Likewise from the channel to the outlet's tap. It is negative where pressure is recovered."""
+    accuracy: Fraction | None = None
+    """A 95 % bound on their sum, as a share of it."""
+    length: Length | None = None
+    """Of the channel between the taps. By default, the heated length."""
+    rise: Distance = 0.0
+    """The height of the outlet's tap above the inlet's, if the measured drop includes that column of liquid."""
 
 
 _SHOWN_FOR = {
