@@ -145,7 +145,6 @@ def test_a_run_that_needed_a_time_is_tried_again_once_its_result_is_restored(raw
     assert excluded(raw, tmp_path / "out") == [7]
 
 
-@pytest.mark.xfail(strict=True, reason="`analyse` turns a time into a number before it bins the ramp anew")
 def test_a_number_on_a_ramp_keeps_its_bin(raw, tmp_path):
     folder = tmp_path / "out" / "sink" / "a"
     (raw / "sink" / "a.csv").write_bytes(log(ramp=True, powers=(700.0, 826.0), durations=(1300.0, 200.0)))

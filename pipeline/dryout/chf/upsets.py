@@ -12,8 +12,7 @@ from dryout.steps.timeline import Control
 _MOST_ENTRIES = 4000
 # In an approach by flow or by pressure, a change of up to this many of the last setting is one more setting.
 _LIKE_THE_LAST = 2.5
-# The inlet pressure also follows the power, so it takes this many times as much to count.
-_INLET_FACTOR = 2.0
+_INLET_FACTOR = 2.0  # times chf.pressure_jump, since the inlet pressure also follows the power
 
 
 def find_upset(rise: Rise, step: Step, context: Context) -> str | None:
@@ -23,7 +22,11 @@ def find_upset(rise: Rise, step: Step, context: Context) -> str | None:
     if lost := _departure(traces.get("flow"), -1, loss, rise, step, context):
         return f"a loss of flow: it fell by {min(lost, 1):.0%}"
     limit = max(settings.pressure_jump, _expected("pressure", step, context))
-    for name, place, factor in (("P_out", "outlet", 1.0), ("P_in", "inlet", _INLET_FACTOR)):
+    gauges = [("P_out", "outlet", 1.0)]
+    # The inlet pressure follows the boiling itself, so it only stands in for a flow or an outlet that is not logged.
+    if not all((trace := traces.get(name)) and not trace.held for name in ("flow", "P_out")):
+        gauges.append(("P_in", "inlet", _INLET_FACTOR))
+    for name, place, factor in gauges:
         for sign, verb in ((1, "rose"), (-1, "fell")):
             if jump := _departure(traces.get(name), sign, factor * limit, rise, step, context):
                 return f"a jump in pressure: at the {place} it {verb} by {jump:.0%}"
@@ -48,7 +51,7 @@ def _departure(trace: Trace | None, sign: int, limit: float, rise: Rise, step: S
         watch_from = min(watch_from, step.begin)
     # Before a pause, the loop may have been at any other conditions.
     since = watch_from - context.hold_time / 2 if context.before(step) else step.begin
-    time, value = thinned(trace.between(since, rise.peak_time), _MOST_ENTRIES)
+    time, value = thinned(trace.between(since, min(rise.peak_time, max(step.end, rise.plain_time))), _MOST_ENTRIES)
     if len(time) < 3:
         return None
     before = time <= max(watch_from, time[min(2, len(time) - 2)])

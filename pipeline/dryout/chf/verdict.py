@@ -1,7 +1,7 @@
 """The verdict on one test: was CHF reached, at which step, and why."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from dryout.chf.context import Context
@@ -17,6 +17,7 @@ Status = Literal["reached", "not_reached", "inconclusive"]
 
 # A step that was held for less shows nothing of whether the wall would have stayed wet.
 _SHORTEST_PROOF = 1.0  # time constants
+_NEARLY_SETTLED = 3.0  # time constants, after which 95 % of the heat reaches the fluid
 
 
 @dataclass(frozen=True)
@@ -107,9 +108,11 @@ def without_departure(steps: Sequence[Step], tracks: Sequence[Track], context: C
         reason = f"No wall thermocouple was live{when}, so an excursion could not have been seen."
         reason += "" if watched else " The values of the highest steady step are no bound on CHF."
         return Verdict("inconclusive", reason, highest_steady(watched or steps))
-    if (step := highest_steady(steps)) is None:
+    settling = [replace(step, steady=step.duration >= _NEARLY_SETTLED * context.lag) for step in steps]
+    if (step := highest_steady(steps) or highest_steady(settling)) is None:
         return Verdict("inconclusive", "No step settled, and no wall left its wet curve.", None)
-    reason = "Every live wall stayed on its wet curve, so CHF lies above the highest steady step."
+    bound = "the highest steady step" if highest_steady(steps) else f"step {step}, although no step fully settled"
+    reason = f"Every live wall stayed on its wet curve, so CHF lies above {bound}."
     if not top.steady and not top.on_ramp and top.end >= context.timeline.power.time[-1]:
         reason += f" The log ends while step {top.number} is still settling."
     return Verdict("not_reached", reason, step)
