@@ -92,7 +92,7 @@ def check_steps(steps: pd.DataFrame) -> Iterator[Finding]:
 
 def run_loss(steps: pd.DataFrame) -> tuple[float, float]:
     """The share of the power lost over all single-phase steps, and its uncertainty; NaN if there are none."""
-    measured = steps.dropna(subset="loss_measured")
+    measured = steps[steps["power"] > 0].dropna(subset="loss_measured")
     if measured.empty:
         return np.nan, np.nan
     # The steps share their sensors, so their errors add in full.

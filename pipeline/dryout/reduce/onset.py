@@ -49,7 +49,7 @@ def find_onset(steps: pd.DataFrame, name: str, fluid: Fluid) -> Onset:
     wall_share = curve["q_p"].iloc[at] / q_eff[at]
     predicted = boiling.onset_of_boiling(
         quantity(resistance / wall_share, "K*m^2/W"),
-        quantity(saturation.T_sat[at] - curve["T_in"].iloc[at], "K"),
+        quantity(max(saturation.T_sat[at] - curve["T_in"].iloc[at], 0.0), "K"),
         boiling.with_units(fluid.saturation(pressure[at])),
     )
     predicted_q_eff = float(predicted.m_as("W/m^2") / wall_share)

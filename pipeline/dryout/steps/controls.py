@@ -160,9 +160,9 @@ def _swings(piece: Piece, series: Series) -> float:
 def _clarity(old: Piece, new: Piece, series: Series, knob: Knob) -> float:
     """How many times the least setting a change is, or zero if the control did not move quickly and then hold."""
     change = abs(new.level - old.level)
-    holds = max(abs(old.change), abs(new.change)) < _LEVEL * change
-    is_quick = new.begin - old.end < min(old.duration, new.duration) * (_BATH if knob.is_temperature else _VALVE)
     swings = max(_swings(old, series), _swings(new, series))
+    holds = max(abs(old.change), abs(new.change)) < _LEVEL * change + swings
+    is_quick = new.begin - old.end < min(old.duration, new.duration) * (_BATH if knob.is_temperature else _VALVE)
     least = max(knob.least(min(old.level, new.level)), _CLEAR_SIGMAS * swings)
     return change / least if holds and is_quick and least else 0.0
 
