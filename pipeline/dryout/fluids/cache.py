@@ -1,8 +1,9 @@
 """A per-user store of arrays derived from CoolProp, keyed by its version. Deleting it costs only time."""
 
+import hashlib
+import io
 import os
-import tempfile
-import zipfile
+import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from importlib.metadata import version
@@ -15,20 +16,32 @@ from platformdirs import user_cache_path
 
 Arrays = dict[str, NDArray[Any]]
 
-_FORMAT = 1
+_FORMAT = 2
+_SEAL_SIZE = hashlib.sha256().digest_size
 
 
 def cached(name: str, build: Callable[[], Arrays]) -> Arrays:
-    """What `build` returns, from disk if it was built before."""
+    """What `build` returns, from disk if it was built before and is still as it was written."""
     root = Path(os.environ.get("DRYOUT_CACHE") or user_cache_path("dryout"))
     path = root / f"coolprop-{version('CoolProp')}-fits-{_FORMAT}" / f"{name}.npz"
-    damaged_or_absent = (OSError, ValueError, EOFError, zipfile.BadZipFile)
-    with suppress(*damaged_or_absent), path.open("rb") as file, np.load(file, allow_pickle=False) as stored:
-        return dict(stored)
-    arrays = build()
+    with suppress(OSError):
+        content = path.read_bytes()
+        if content == _sealed(name, content[:-_SEAL_SIZE]):
+            with np.load(io.BytesIO(content[:-_SEAL_SIZE]), allow_pickle=False) as stored:
+                return dict(stored)
+    arrays, packed = build(), io.BytesIO()
+    np.savez(packed, allow_pickle=False, **arrays)
+    draft = path.with_name(f".{uuid.uuid4().hex}.part")
     with suppress(OSError):  # a read-only home folder makes dryout slower, not wrong
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as draft:
-            np.savez(draft, allow_pickle=False, **arrays)
-        Path(draft.name).replace(path)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(_sealed(name, packed.getvalue()))
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
     return arrays
+
+
+def _sealed(name: str, packed: bytes) -> bytes:
+    """A zip file's own checksums cover neither its list of names nor which fluid it is of."""
+    return packed + hashlib.sha256(name.encode() + packed).digest()
