@@ -7,6 +7,7 @@ import unicodedata
 from typing import Any
 
 LENIENT = "dryout.western"
+_DEEPEST = 32
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
@@ -59,8 +60,20 @@ def decode(content: bytes) -> str:
 
 
 def read_toml(content: bytes) -> dict[str, Any]:
-    # No-break spaces come with text that is copied from a web page.
-    return tomllib.loads(decode(content).replace("\xa0", " "))
+    """Raises a ValueError for what is not TOML, or is nested too deeply for the code that walks through it."""
+    too_deep = ValueError(f"its tables and lists are nested more than {_DEEPEST} deep")
+    try:
+        # No-break spaces come with text that is copied from a web page.
+        settings = tomllib.loads(decode(content).replace("\xa0", " "))
+    except RecursionError:
+        raise too_deep from None
+    level: list[Any] = [settings]
+    for _ in range(_DEEPEST + 1):
+        nested = (value for value in level if isinstance(value, dict | list))
+        level = [part for value in nested for part in (value.values() if isinstance(value, dict) else value)]
+    if level:
+        raise too_deep
+    return settings
 
 
 def printable(text: str) -> str:

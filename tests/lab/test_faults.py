@@ -153,3 +153,17 @@ def test_a_second_writer_waits_for_the_first(tmp_path):
         order.append("first")
     thread.join()
     assert order == ["first", "second"]
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["x = " + "[" * 5000 + "]" * 5000, "x = " + "{a = " * 5000 + "1" + "}" * 5000, "x." * 2000 + "y = 1"],
+    ids=["lists", "tables", "dotted keys"],
+)
+@pytest.mark.parametrize("name", ["rig.toml", "a.toml"])
+def test_settings_that_are_nested_thousands_deep_are_named(raw, tmp_path, name, line):
+    (raw / "sink" / name).write_text(line)
+    faults = swept(raw, tmp_path / "out").faults
+    assert {fault.message for fault in faults} == {
+        f"{raw / 'sink' / name}: its tables and lists are nested more than 32 deep"
+    }
