@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from dryout import __version__
+from dryout.cli.console import tolerating_closed_pipes
 from dryout.errors import DryoutError
 
 _COMMANDS = {
@@ -39,7 +40,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     atexit.register(gc.freeze)  # nor is there any point in a last search
-    arguments = _parser(words).parse_args(words)
+    with tolerating_closed_pipes():
+        return _run(_parser(words).parse_args(words))
+
+
+def _run(arguments: argparse.Namespace) -> int:
     try:
         return int(arguments.handler(arguments))
     except KeyboardInterrupt:
