@@ -7,6 +7,7 @@ from dryout.cli.console import say
 from dryout.cli.sweeping import add_output_arguments, progress_bar, say_waiting, show_summary
 from dryout.lab.batch import Batch
 from dryout.lab.campaigns import chosen_runs
+from dryout.lab.stale_reports import mark_stale_reports
 from dryout.lab.sweep import Summary
 from dryout.paths import absolute
 from dryout.store.manifest import REPORT
@@ -33,7 +34,8 @@ def run(arguments: argparse.Namespace) -> int:
             for finished, job in enumerate(jobs):
                 progress(job.doing, finished, len(jobs))
                 batch.record(job, perform(job))
-    summary = Summary(batch.statuses(), ignored=campaign.ignored)
+        runs = batch.statuses()
+        summary = Summary(runs, mark_stale_reports(out, runs), campaign.ignored)
     show_summary(summary, summary.runs, debug="debug" in arguments)
     for done in (run for run in summary.runs if run.reduced):
         say(f"Report: {out / done.name / REPORT}" if report else f"Tables: {out / done.name}")

@@ -3,7 +3,7 @@
 In: a raw folder and an output folder. Out: the output folder brought up to date, and a summary.
 
     campaigns, runs         find the campaigns, and the files of each run
-    batch, jobs             decide which runs are stale, and record what came of each
+    batch, jobs, quiet      decide which runs are stale, and record what came of each
     reduction, work         read and reduce one run; make the bytes of its result
     own_points, combine     validate the lab's points, benchmark them, and make the pages across runs
     sweep, update           the state of one pass through all of these; such a pass in this process

@@ -10,6 +10,7 @@ from dryout.errors import DataError
 from dryout.lab.campaigns import Campaign
 from dryout.lab.faults import Fault, fault_of, with_retries
 from dryout.lab.jobs import Job, Outcome
+from dryout.lab.quiet import QuietWatch
 from dryout.lab.runs import Run
 from dryout.lab.software import versions
 from dryout.paths import relative
@@ -32,7 +33,9 @@ class RunStatus:
     summary: Mapping[str, Any] | None = None
     """Of the stored result. Unless the run is current, that is an earlier one."""
     version: str = ""
-    """Changes whenever the stored result or its report does."""
+    """Changes whenever the stored result does, or gains or loses its report."""
+    notice: str | None = None
+    """Why its stored report says that it is out of date. None without a report."""
 
     @property
     def label(self) -> str:
@@ -48,8 +51,9 @@ def status_of(
 ) -> RunStatus:
     if manifest is None:
         return RunStatus(campaign, name, state, fault)
-    version = data_digest([manifest.key, manifest.outputs])
-    return RunStatus(campaign, name, state, fault, summary=manifest.summary, version=version)
+    version = data_digest([manifest.key, manifest.result_hash, manifest.signed, sorted(manifest.outputs)])
+    notice = manifest.notice if REPORT in manifest.outputs else None
+    return RunStatus(campaign, name, state, fault, summary=manifest.summary, version=version, notice=notice)
 
 
 class Batch:
@@ -72,6 +76,7 @@ class Batch:
         self.report, self.force, self.quiet_for = report, force, quiet_for
         self._runs = {label_of(campaign.name, run.name): run for campaign in campaigns for run in campaign.runs}
         self._statuses: dict[str, RunStatus] = {}
+        self._watch = QuietWatch(self._runs.values(), quiet_for, self.cache)
 
     def loss_jobs(self) -> list[Job]:
         """For the runs whose campaign fits its heat loss, and whose part in that fit is not known yet."""
@@ -183,10 +188,7 @@ class Batch:
         return job.label not in self._statuses
 
     def _is_quiet(self, job: Job) -> bool:
-        try:
-            return not self.quiet_for or self.cache.quiet_time(job.path, self._runs[job.label].logs) >= self.quiet_for
-        except OSError:  # the job will meet this too, and say so
-            return True
+        return self._watch.is_quiet(self._runs[job.label])
 
     def _stored_hash(self, job: Job) -> str | None:
         manifest = stored_manifest(self.out / job.label)

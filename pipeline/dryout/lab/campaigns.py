@@ -19,6 +19,7 @@ POINTS_SUFFIX = ".points.csv"
 _BESIDE_CAMPAIGNS = (INDEX, CONTENTS, BENCHMARK, POINTS_CSV, POINTS_PARQUET, "figures")
 _BESIDE_RUNS = (INDEX, "chf_table.xlsx", "chf_table.tex", "figures")
 _NOTES = re.compile(r"notes?|readme", re.IGNORECASE)
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -143,6 +144,8 @@ def _clashes(names: Mapping[Path, str], reserved: Collection[str]) -> dict[Path,
             message = f"{listed} have the same name, so their results would overwrite each other. {remedy}"
         elif folder in reserved:
             message = f"{listed}: dryout needs the name '{folder}' for its own output. Rename it."
+        elif _WINDOWS_DEVICE.fullmatch(folder):
+            message = f"{listed}: on Windows this names a device, so no folder of results can have it. Rename it."
         elif not folder or folder.startswith(".") or printable(folder) != folder or "\\" in folder:
             message = f"{listed}: this name cannot be given to a folder of results. Rename it."
         else:

@@ -9,9 +9,10 @@ from pathlib import Path
 from dryout.errors import UsageError
 from dryout.lab.batch import Batch, RunStatus, status_of
 from dryout.lab.campaigns import Lab, find_lab
-from dryout.lab.faults import Fault, with_retries
+from dryout.lab.faults import Fault, fault_of, with_retries
 from dryout.lab.runs import RIG_FILE
 from dryout.lab.software import versions
+from dryout.lab.stale_reports import mark_stale_reports
 from dryout.paths import relative
 from dryout.store.contents import Contents, stored_contents
 from dryout.store.files import data_digest, digests_of, to_json, write_files
@@ -74,6 +75,7 @@ class Sweep:
             cache=cache,
         )
         self._earlier = self._contents = stored_contents(request.out)
+        self._unstored: list[Fault] = []
         self.is_complete = False
 
     @cached_property
@@ -101,17 +103,26 @@ class Sweep:
         )
         if any(problem.transient for problem in problems):
             contents = replace(contents, key="")  # matches nothing, so the next sweep tries again
-        with_retries(lambda: replace_files(out, {**files, CONTENTS: to_json(asdict(contents))}, earlier, out))
+        try:
+            with_retries(lambda: replace_files(out, {**files, CONTENTS: to_json(asdict(contents))}, earlier, out))
+        except PermissionError as error:  # the earlier set stays, whole
+            self._unstored = [*problems, fault_of(error)]
+            return
         for name, digest in contents.outputs.items():
             self._cache.remember(out / name, FileStamp.of(out / name), digest)
         self._contents = contents
 
     def finish(self) -> Summary:
-        assert self._contents, "the runs are not combined"
-        self.is_complete, runs = True, self.inventory.runs
-        problems = [*self.inventory.problems, *(Fault(*problem) for problem in self._contents.problems)]
-        changed = self._contents is not self._earlier or any(run.reduced for run in runs)
-        return Summary(runs, problems, self._lab.ignored, changed)
+        """Marks the reports that are out of date, too."""
+        runs, stored = self.inventory.runs, self._contents.problems if self._contents else ()
+        problems = [
+            *self.inventory.problems,
+            *(self._unstored or (Fault(*problem) for problem in stored)),
+            *mark_stale_reports(self.request.out, runs),
+        ]
+        self.is_complete = True
+        combined = self._contents is not self._earlier or bool(self._unstored)
+        return Summary(runs, problems, self._lab.ignored, combined or any(run.reduced for run in runs))
 
     @cached_property
     def _basis(self) -> Contents:

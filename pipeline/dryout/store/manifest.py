@@ -47,6 +47,8 @@ class Manifest:
     """A `Pin` for each decision that names a step by its number."""
     signed: dict[str, Any] | None = None
     """A `Signed`, if the sign-off names an earlier result."""
+    notice: str = ""
+    """Why the report says that it is out of date, while it does."""
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -56,6 +58,7 @@ def read_manifest(folder: Path) -> Manifest:
         if (number := stored["format"]) not in _TABLES_OF:
             raise DataError(f"{path} has format {number}, and this dryout reads up to {FORMAT}. Upgrade dryout.")
         stored = _SINCE_FORMAT_2 | stored if number == 1 else stored
+        stored.setdefault("notice", "")
         manifest = Manifest(**{f.name: stored[f.name] for f in fields(Manifest)})
         if not manifest.summary.keys() >= _SUMMARY or _TABLES_OF[number] - manifest.outputs.keys():
             raise ValueError

@@ -12,8 +12,17 @@ from typing import Any
 from filelock import BaseFileLock, FileLock, Timeout
 
 from dryout.errors import UsageError
-from dryout.store.files import copies_of_foreign, digests_of, remove_own, to_json, write_files
-from dryout.store.manifest import MANIFEST, TABLES, Manifest, changes, result_hash, stored_manifest
+from dryout.store.files import (
+    Written,
+    copies_of_foreign,
+    data_digest,
+    digests_of,
+    remove_empty_folders,
+    still_own,
+    to_json,
+    write_files,
+)
+from dryout.store.manifest import MANIFEST, REPORT, TABLES, Manifest, changes, result_hash, stored_manifest
 
 LOCK, SWEEP_CACHE, DRAFTS = ".dryout.lock", ".dryout.cache", ".dryout.drafts"
 _SERVE_LOCK = ".dryout.serve.lock"
@@ -92,10 +101,38 @@ def store_result(out: Path, label: str, manifest: Manifest, files: Mapping[str, 
 
 def replace_files(folder: Path, files: Mapping[str, bytes], earlier: Mapping[str, str], out: Path) -> None:
     """Write `files`, of which the last lists the others. What only the `earlier` list has is out of date, and goes."""
-    at_risk = {name: content for name, content in list(files.items())[:-1] if name not in TABLES}
-    write_files(folder, copies_of_foreign(folder, at_risk, earlier), out / DRAFTS)
-    remove_own(folder, {name: digest for name, digest in earlier.items() if name not in files})
-    write_files(folder, files, out / DRAFTS)
+    *names, listing = files
+    note = _note_of(folder, out, listing)
+    own = _own_files(earlier, note)
+    at_risk = {name: files[name] for name in names if name not in TABLES}
+    write_files(folder, copies_of_foreign(folder, at_risk, own), out / DRAFTS)
+    write_files(out, {note.name: to_json(sorted(own | set(digests_of(files).items())))}, out / DRAFTS)
+    outdated = list(still_own(folder, sorted(file for file in own if file[0] not in files)))
+    changes = {name: files[name] for name in names} | dict.fromkeys(outdated) | {listing: files[listing]}
+    write_files(folder, changes, out / DRAFTS)
+    remove_empty_folders(folder, outdated)
+    note.unlink()
+
+
+def _own_files(listed: Mapping[str, str], note: Path) -> set[Written]:
+    """With those of a replacement that was cut off before its list landed, so that they do not pass for a user's."""
+    own = set(listed.items())
+    with suppress(FileNotFoundError, ValueError, TypeError):
+        own |= {(name, digest) for name, digest in json.loads(note.read_bytes())}
+    return own
+
+
+def _note_of(folder: Path, out: Path, listing: str) -> Path:
+    """Lies at the top of `out` while a set of files is being replaced."""
+    return out / f".dryout.unfinished-{data_digest([folder.relative_to(out).as_posix(), listing])[:12]}"
+
+
+def store_notice(out: Path, label: str, notice: str, page: bytes, *, is_own: bool) -> None:
+    """Replace a run's report by `page`, which bears this `notice` or none. The rest of the result stays as it is."""
+    stored = json.loads((out / label / MANIFEST).read_bytes())  # in whatever format it has
+    if is_own:  # a report that someone has edited must still show as that
+        stored["outputs"] |= digests_of({REPORT: page})
+    write_files(out / label, {REPORT: page, MANIFEST: to_json(stored | {"notice": notice})}, out / DRAFTS)
 
 
 def store_command_output(out: Path, command: str, files: Mapping[str, bytes]) -> None:
@@ -126,9 +163,9 @@ def archive_of(old: Manifest) -> str:
 def _keep_superseded(folder: Path, old: Manifest | None, new: Manifest, out: Path) -> None:
     present = {name: (folder / name).read_bytes() for name in (*TABLES, MANIFEST) if (folder / name).is_file()}
     digests = digests_of(present)
-    known = [new.outputs, old.outputs] if old else [new.outputs]
+    own = _own_files(old.outputs if old else {}, _note_of(folder, out, MANIFEST)) | set(new.outputs.items())
     archives = [archive_of(old)] if old and old.result_hash != new.result_hash else []
-    if any(all(digests[name] != outputs.get(name) for outputs in known) for name in TABLES if name in present):
+    if any((name, digests[name]) not in own for name in TABLES if name in present):
         archives.append(f"{HISTORY}/edited-{result_hash(digests)[:12]}")  # someone's work, though not dryout's
     for archive in archives:
         if not (folder / archive).exists():

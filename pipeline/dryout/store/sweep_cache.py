@@ -2,13 +2,13 @@
 
 import json
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from dryout.store.files import data_digest, file_digest
+from dryout.store.files import file_digest
 
 _FORMAT = 1
 _COARSEST_CLOCK = 2.0  # s, of FAT; two edits within one tick get the same times
@@ -86,14 +86,6 @@ class SweepCache:
             )
         except OSError:
             return False
-
-    def quiet_time(self, run: Path, files: Iterable[Path]) -> float:
-        """Seconds for which a run's files are known not to have changed."""
-        stamps = [FileStamp.of(path) for path in files]
-        state, seen = data_digest(stamps), self.get("seen", run)
-        if not seen or seen[0] != state:
-            self.put("seen", run, seen := [state, time.time()])
-        return max(min(stamp.age() for stamp in stamps), time.time() - float(seen[1]))
 
     def _resized(self, path: Path, digest: str) -> bool:
         """Spares hashing a log that has grown, just before it is read anyway."""
