@@ -43,6 +43,8 @@ def test_a_log_that_arrives_in_two_slow_halves_gives_one_right_result(start, tmp
     (deployment,) = [found for found in ask("deployments") if found["parameters"]["out"] == str(out)]
     own = {"deployments": {"id": {"any_": [deployment["id"]]}}}
     (task,) = eventually(lambda: ask("task_runs", **own, task_runs={"name": {"any_": ["reduce sink/a"]}}))
+    stages = {"task_runs": {"name": {"any_": ["validate points", "benchmark points", "write reports"]}}}
+    eventually(lambda: len(ask("task_runs", flow_runs={"id": {"any_": [task["flow_run_id"]]}}, **stages)) == 3)
     (artifact,) = ask("artifacts", artifacts={"task_run_id": {"any_": [task["id"]]}})
     assert json.loads(artifact["data"])[0]["status"] == "reached"
     eventually(lambda: httpx.get(f"{api}/flow_runs/{task['flow_run_id']}").json()["state_type"] == "COMPLETED")

@@ -18,6 +18,9 @@ def run(arguments: argparse.Namespace) -> int:
     summary = idle_summary(request, say_waiting)
     if summary is None:
         with progress_bar() as progress:
+            from dryout.flow import load_prefect
+
+            load_prefect()
             from dryout.flow.pipeline import process
             from dryout.flow.run_tasks import Compute
 

@@ -4,14 +4,30 @@ Prefect reads its settings as it is imported, so they are made here, before any 
 """
 
 import os
+from importlib import import_module
 from pathlib import Path
 
 from platformdirs import user_cache_path
+
+from dryout.errors import UsageError
 
 
 def keep_private() -> None:
     """Prefect reports usage by default, from its client and from its server."""
     os.environ.update(DO_NOT_TRACK="1", PREFECT_SERVER_ANALYTICS_ENABLED="false")
+
+
+def own_home() -> Path:
+    """Prefect's folder unless the user names one. Only here may dryout delete what Prefect made."""
+    return Path(os.environ.get("DRYOUT_CACHE") or user_cache_path("dryout")) / "prefect"
+
+
+def load_prefect() -> None:
+    """Call it before importing the flow, so that a fault in the user's Prefect settings is named as one."""
+    try:
+        import_module("prefect.context")
+    except ValueError as error:
+        raise UsageError(f"Prefect's settings are wrong: {error}") from error
 
 
 def _settle_in() -> None:
@@ -20,7 +36,7 @@ def _settle_in() -> None:
         profiles = Path("~/.prefect/profiles.toml").expanduser()
         if profiles.is_file():
             os.environ.setdefault("PREFECT_PROFILES_PATH", str(profiles))
-        os.environ["PREFECT_HOME"] = str(Path(os.environ.get("DRYOUT_CACHE") or user_cache_path("dryout")) / "prefect")
+        os.environ["PREFECT_HOME"] = str(own_home())
     Path(os.environ["PREFECT_HOME"]).expanduser().mkdir(parents=True, exist_ok=True)
     for logs in ("HANDLERS_CONSOLE", "HANDLERS_DEBUG", "INTERNAL"):
         os.environ.setdefault(f"PREFECT_LOGGING_{logs}_LEVEL", "CRITICAL")

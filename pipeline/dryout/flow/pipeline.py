@@ -4,12 +4,13 @@ The stages across runs import their libraries late, so that an idle sweep loads 
 """
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 
 from dryout.flow.artifacts import publish_leaderboard
+from dryout.flow.cancelling import stop_if_cancelled
 from dryout.flow.progress import Progress, announce, announcing_to
 from dryout.flow.run_tasks import Compute, local_workers, run_jobs
 from dryout.flow.server import prefect_server
@@ -19,6 +20,8 @@ from dryout.lab.sweep import Request, Summary, Sweep, open_sweep
 if TYPE_CHECKING:
     from dryout.lab.combine import LabPoints, LabScores
 
+T = TypeVar("T")
+
 
 def _process_lab(request: Request, compute: Compute) -> Summary:
     """Reduce the new and changed runs of a lab, then validate, benchmark and report."""
@@ -27,6 +30,7 @@ def _process_lab(request: Request, compute: Compute) -> Summary:
             run_jobs(sweep.batch.loss_jobs(), sweep.batch, compute)
             run_jobs(find_stale_runs(sweep), sweep.batch, compute)
         if sweep.needs_combining():
+            stop_if_cancelled()
             points = validate_points(sweep)
             scores = benchmark_points(points, request.table)
             write_reports(sweep, points, scores)
@@ -37,36 +41,43 @@ def _process_lab(request: Request, compute: Compute) -> Summary:
 process_lab = flow(name="dryout process", validate_parameters=False, persist_result=False)(_process_lab)
 
 
+class Parcel(Generic[T]):
+    """What one task hands to the next. Prefect would search a dataclass for futures, down to each cell."""
+
+    def __init__(self, content: T) -> None:
+        self.content = content
+
+
 @task(task_run_name="find stale runs", cache_policy=NO_CACHE, persist_result=False)
 def find_stale_runs(sweep: Sweep) -> list[Job]:
     return sweep.batch.reduction_jobs()
 
 
 @task(task_run_name="validate points", cache_policy=NO_CACHE, persist_result=False)
-def validate_points(sweep: Sweep) -> "LabPoints":
+def validate_points(sweep: Sweep) -> Parcel["LabPoints"]:
     announce("Validating points")
     from dryout.lab import combine
 
-    return combine.validate_points(sweep)
+    return Parcel(combine.validate_points(sweep))
 
 
 @task(task_run_name="benchmark points", cache_policy=NO_CACHE, persist_result=False)
-def benchmark_points(points: "LabPoints", look_up_table: Path | None) -> "LabScores":
+def benchmark_points(points: Parcel["LabPoints"], look_up_table: Path | None) -> Parcel["LabScores"]:
     announce("Benchmarking")
     from dryout.lab import combine
 
-    scores = combine.benchmark_points(points, look_up_table)
+    scores = combine.benchmark_points(points.content, look_up_table)
     for benchmark in scores.benchmarks:
         publish_leaderboard(benchmark)
-    return scores
+    return Parcel(scores)
 
 
 @task(task_run_name="write reports", cache_policy=NO_CACHE, persist_result=False)
-def write_reports(sweep: Sweep, points: "LabPoints", scores: "LabScores") -> None:
+def write_reports(sweep: Sweep, points: Parcel["LabPoints"], scores: Parcel["LabScores"]) -> None:
     announce("Writing reports")
     from dryout.lab import combine
 
-    combine.write_reports(sweep, points, scores)
+    combine.write_reports(sweep, points.content, scores.content)
 
 
 def process(request: Request, compute: Compute, progress: Progress) -> Summary:

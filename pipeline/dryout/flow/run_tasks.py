@@ -16,6 +16,7 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from dryout.errors import UsageError
 from dryout.flow import keep_private
 from dryout.flow.artifacts import publish_run
+from dryout.flow.cancelling import stop_if_cancelled
 from dryout.flow.progress import announce
 from dryout.flow.workers import Workers, died
 from dryout.lab.batch import Batch
@@ -75,6 +76,7 @@ def run_jobs(jobs: Sequence[Job], batch: Batch, compute: Compute) -> None:
             publish_run(job, outcome, future.task_run_id)
         batch.record(job, outcome)
         announce(job.doing, done, len(jobs))
+        stop_if_cancelled()
 
 
 def _reduce_run(job: Job) -> Outcome:

@@ -4,36 +4,42 @@ It does them itself, one after another, so sweeps cannot overlap, an idle one st
 slot is left taken when it is killed.
 """
 
+import asyncio
+import gc
 import socket
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from typing import Any
+from typing import cast
 from uuid import UUID
 
 import httpx
 from prefect.client.orchestration import SyncPrefectClient, get_client
 from prefect.client.schemas.actions import DeploymentScheduleCreate
-from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import FlowRun
 from prefect.client.schemas.schedules import CronSchedule, IntervalSchedule
-from prefect.exceptions import Abort
+from prefect.exceptions import Abort, ObjectNotFound
 from prefect.flow_engine import run_flow
-from prefect.states import Cancelled, Crashed, Pending
+from prefect.states import Cancelled, Completed, Pending
 from pydantic import ValidationError
 from tzlocal import get_localzone_name
 
-from dryout.errors import DryoutError, UsageError
+from dryout.errors import UsageError
+from dryout.flow.access import explained
+from dryout.flow.cancelling import SweepCancelled
+from dryout.flow.history import IDLE, MERGED, close_unfinished, forget_old
 from dryout.flow.pipeline import process_lab
 from dryout.flow.run_tasks import Compute
 from dryout.flow.server import Server
-from dryout.lab.sweep import Request, Summary
+from dryout.lab.sweep import Request, Summary, idle_summary
 from dryout.store.files import data_digest
 
 Schedule = CronSchedule | IntervalSchedule
 
 _POLL = 2.0  # s
+_GRACE = timedelta(minutes=1)  # the scheduler's own period
 
 
 def schedule_of(every: float, cron: str | None) -> Schedule:
@@ -59,9 +65,6 @@ def deployed(request: Request, schedule: Schedule) -> Iterator[UUID]:
             schedules=[DeploymentScheduleCreate(schedule=schedule)],
             paused=False,
         )
-        unfinished = {"deployment_id": {"any_": [deployment]}, "state": {"type": {"any_": ["PENDING", "RUNNING"]}}}
-        for run in client.read_flow_runs(flow_run_filter=FlowRunFilter.model_validate(unfinished)):
-            client.set_flow_run_state(run.id, Crashed(message="dryout serve was stopped."), force=True)
         client.create_flow_run_from_deployment(deployment)
         try:
             yield deployment
@@ -70,26 +73,74 @@ def deployed(request: Request, schedule: Schedule) -> Iterator[UUID]:
                 client.pause_deployment(deployment)
 
 
-def sweeps(deployment: UUID, request: Request, compute: Compute, server: Server) -> Iterator[Summary | Exception]:
+@dataclass(frozen=True)
+class Overdue:
+    since: datetime
+    """When the server should have started a sweep."""
+
+
+def sweeps(
+    deployment: UUID,
+    schedule: Schedule,
+    request: Request,
+    compute: Compute,
+    server: Server,
+    on_wait: Callable[[], None],
+) -> Iterator[Summary | Overdue | Exception]:
     """What came of each flow run, for ever. The folders are those of the command line, whatever a run says."""
-    flow = process_lab.with_options(task_runner=compute.task_runner())
-    parameters = {"request": request, "compute": compute}
+    pause = min(_POLL, schedule.interval.total_seconds() / 2) if isinstance(schedule, IntervalSchedule) else _POLL
+    due = datetime.now(UTC)
     with get_client(sync_client=True) as client:
+        close_unfinished(client, deployment)
         while True:
             try:
                 if run := _latest_due(client, deployment):
-                    result: Any = run_flow(flow, run, parameters)
-                    yield result
-            except Abort:  # someone cancelled it in the UI
-                pass
+                    due = next_due(schedule, datetime.now(UTC))
+                    outcome = _sweep(client, run, request, compute, on_wait)
+                    close_unfinished(client, deployment)
+                    forget_old(client, deployment)
+                    yield outcome
+                elif datetime.now(UTC) > due + _GRACE:
+                    yield Overdue(due)
             except httpx.HTTPError as error:
-                lost = DryoutError(f"the Prefect server at {server.ui_url} does not answer ({error}).")
                 if server.is_own and isinstance(error, httpx.ConnectError):
-                    raise lost from error
-                yield lost
-            except Exception as error:
-                yield error
-            time.sleep(_POLL)
+                    raise
+                yield explained(error, server.ui_url)
+            except ObjectNotFound:  # someone deleted the flow run in the UI
+                pass
+            time.sleep(pause)
+
+
+def next_due(schedule: Schedule, after: datetime) -> datetime:
+    """At the latest. It is worked out here, since a server whose scheduler has stopped does not say."""
+    if isinstance(schedule, IntervalSchedule):
+        return after + schedule.interval
+    from prefect.server.schemas.schedules import CronSchedule as Calendar
+
+    calendar = Calendar(cron=schedule.cron, timezone=schedule.timezone)
+    dates: list[datetime] = asyncio.run(calendar.get_dates(n=1, start=after))
+    return dates[0]
+
+
+def _sweep(
+    client: SyncPrefectClient, run: FlowRun, request: Request, compute: Compute, on_wait: Callable[[], None]
+) -> Summary | Exception:
+    """Most sweeps find nothing to do, and those are not worth starting the flow for."""
+    with suppress(Exception):  # the flow will meet it too, and record it
+        if summary := idle_summary(request, on_wait):
+            client.set_flow_run_state(run.id, Completed(name=IDLE, message="Nothing to do."), force=True)
+            return summary
+    try:
+        flow = process_lab.with_options(task_runner=compute.task_runner())
+        return cast(Summary, run_flow(flow, run, {"request": request, "compute": compute}))
+    except Abort:
+        return SweepCancelled()
+    except httpx.HTTPError:
+        raise
+    except Exception as error:
+        return error
+    finally:
+        gc.collect()  # a flow run leaves clients in cycles: too few objects to set this off, but large ones
 
 
 def _latest_due(client: SyncPrefectClient, deployment: UUID) -> FlowRun | None:
@@ -99,6 +150,6 @@ def _latest_due(client: SyncPrefectClient, deployment: UUID) -> FlowRun | None:
         return None
     *missed, latest = due
     for run in missed:
-        client.set_flow_run_state(run.id, Cancelled(message="A later sweep does its work."), force=True)
+        client.set_flow_run_state(run.id, Cancelled(name=MERGED, message="A later sweep does its work."), force=True)
     client.set_flow_run_state(latest.id, Pending())
     return client.read_flow_run(latest.id)

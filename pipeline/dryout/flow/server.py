@@ -13,12 +13,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from queue import SimpleQueue
 
+import httpx
 from filelock import FileLock
 
-from dryout.errors import DryoutError, UsageError
+from dryout.errors import DryoutError
+from dryout.flow import own_home
+from dryout.flow.access import check_access, explained, proxies_for
 from dryout.flow.children import Child, listen
 
 _HOST, _USUAL_PORT = "127.0.0.1", 4200
+_DATABASE = "prefect.db"
 _FLUSH_TIME = 10  # s
 
 
@@ -31,53 +35,68 @@ class Server:
 @contextmanager
 def prefect_server(*, full: bool) -> Iterator[Server]:
     """A `full` server also runs schedules and the UI."""
-    from prefect.client.orchestration import get_client
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
-    from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+    from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, get_current_settings, temporary_settings
 
     settings = get_current_settings()
     with ExitStack() as stack:
+        stack.enter_context(proxies_for(settings.api.url or f"http://{_HOST}"))
         if settings.api.url:
-            if error := get_client(sync_client=True).api_healthcheck():
-                raise UsageError(
-                    f"The Prefect server at {settings.api.url} does not answer ({error}). Start it, or unset "
-                    "PREFECT_API_URL here and in your Prefect profile, so that dryout starts its own."
-                )
+            check_access(settings.api.url)
             server = Server(settings.ui_url or settings.api.url, is_own=False)
         else:
             server = Server(_start(settings.home, full, stack), is_own=True)
-            stack.enter_context(temporary_settings({PREFECT_API_URL: f"{server.ui_url}/api"}))
+            password = settings.server.api.auth_string  # which the new server has read too
+            access = {PREFECT_API_URL: f"{server.ui_url}/api", PREFECT_API_AUTH_STRING: password}
+            stack.enter_context(temporary_settings({key: value for key, value in access.items() if value}))
         stack.callback(EventsWorker.drain_all, _FLUSH_TIME)
         stack.callback(APILogWorker.drain_all, _FLUSH_TIME)
-        yield server
+        try:
+            yield server
+        except httpx.HTTPError as error:
+            raise explained(error, server.ui_url) from error
 
 
 def _start(home: Path, full: bool, stack: ExitStack) -> str:
+    own_home().mkdir(parents=True, exist_ok=True)
     environment = {
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
         "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"http://{_HOST}",  # no other site's page may call it
+        # Events would be most of the database, and they outlive the flow runs that `serve` deletes.
+        "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
         "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
         "PREFECT_UI_API_URL": "/api",
         "PREFECT_UI_ENABLED": str(full),
-        "PREFECT_UI_STATIC_DIRECTORY": str(home / "ui"),
+        "PREFECT_UI_STATIC_DIRECTORY": str(own_home() / "ui"),  # which Prefect empties as it sees fit
     }
-    log, unfinished = home / "dryout-server.log", home / "dryout-database-unfinished"
-    with FileLock(home / "dryout-server.lock"), log.open("wb") as file:
-        # A database whose making was cut short would fail every later start.
-        if unfinished.exists():
-            for part in home.glob("prefect.db*"):
-                part.unlink()
-        if not (home / "prefect.db").exists():
-            unfinished.touch()
+    log = home / "dryout-server.log"
+    with FileLock(home / "dryout-server.lock"), log.open("wb") as file, _whole_database(home):
         child = Child(__name__, environment, file)
         stack.callback(child.stop)
         try:
-            port = child.ask(full)
+            return f"http://{_HOST}:{child.ask(full)}"
         except EOFError:
-            raise DryoutError(f"Prefect's server did not start. {log} says why.") from None
-        unfinished.unlink(missing_ok=True)
-    return f"http://{_HOST}:{port}"
+            raise DryoutError(
+                f"Prefect's server did not start. {log} says why. If its database is damaged, move "
+                f"{home / _DATABASE} away; no result is kept there."
+            ) from None
+
+
+@contextmanager
+def _whole_database(home: Path) -> Iterator[None]:
+    """A database whose making was cut short would fail every later start. In dryout's own folder it is made anew."""
+    if not home.samefile(own_home()):
+        yield
+        return
+    unfinished = home / "dryout-database-unfinished"
+    if unfinished.exists():
+        for ending in ("", "-wal", "-shm", "-journal"):
+            (home / f"{_DATABASE}{ending}").unlink(missing_ok=True)
+    if not (home / _DATABASE).exists():
+        unfinished.touch()
+    yield
+    unfinished.unlink(missing_ok=True)
 
 
 def _serve() -> None:
