@@ -118,9 +118,9 @@ class ChfFigures:
         standings = []
         for correlation in catalogue() if self.candidates is None else self.candidates:
             predicted = predict(correlation, conditions)
-            counted = predicted.in_range if self.candidates is None else np.isfinite(predicted.q)
+            counted = predicted.in_range if self.candidates is None else np.isfinite(predicted.value)
             if counted.any():
-                standings.append((-counted.sum(), np.abs(predicted.q / measured - 1)[counted].mean(), correlation))
+                standings.append((-counted.sum(), np.abs(predicted.value / measured - 1)[counted].mean(), correlation))
         return min(standings, key=lambda standing: standing[:2])[2] if standings else None
 
     def _add_curves(self, chart: Chart, drawn: Sequence[Family]) -> None:
@@ -160,8 +160,8 @@ class ChfFigures:
         # The cells of a heat sink do not cover its whole base, so its outlet gains more quality than one cell does.
         x_in = -first["dh_sub"] / conditions.h_fg
         gain = (first["x_out"] - x_in) / (first["x_out_cell"] - x_in)
-        curve = {"q_p": predicted.q, "q_eff": predicted.q * first["q_eff"] / first["q_p"], varied: values}
-        curve["x_out"] = conditions.x_in + gain * (predicted.x - conditions.x_in)
+        curve = {"q_p": predicted.value, "q_eff": predicted.value * first["q_eff"] / first["q_p"], varied: values}
+        curve["x_out"] = conditions.x_in + gain * (predicted.details["x_pred"] - conditions.x_in)
         if axis.column not in curve:
             curve[axis.column] = _along(rows, "dh_sub", axis.column, values)
         return pd.DataFrame(curve).assign(in_range=predicted.in_range)
