@@ -3,7 +3,6 @@
 import html
 import json
 import re
-import shutil
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 from xml.etree import ElementTree
@@ -92,17 +91,6 @@ def test_users_text_stays_text_in_figures_and_tables(out):
     assert r"\input" not in latex
     assert "Synthetic data" in latex
     assert r"stale$^\dagger$" in latex
-
-
-@pytest.fixture(scope="module")
-def browser():
-    executable = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if executable is None:
-        pytest.skip("no Chromium is installed")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=executable)
 
 
 @pytest.mark.parametrize("width", [1280, 400])
