@@ -10,7 +10,8 @@ import pyarrow as pa
 from dryout.errors import DataError
 from dryout.formats.cells import kind_of, to_numbers
 from dryout.formats.dialects import apply_dialects
-from dryout.formats.layout import SEARCHED_ROWS, Body, Row, describe_columns, find_body, find_header
+from dryout.formats.headers import Row, find_header
+from dryout.formats.layout import SEARCHED_ROWS, Body, describe_columns, find_body, numbers_above
 from dryout.formats.sheet import Block, Hints, NoTableError, Sheet, check_width
 from dryout.formats.source import Chunk, Source
 from dryout.formats.splitting import SPACES, RowParser, in_parallel, split_lines
@@ -27,7 +28,7 @@ def read_delimited(source: Source, head: Sequence[str], hints: Hints) -> list[Sh
     data = [rows[index] for index in body.rows]
     if separator == SPACES:
         rows[:first] = [_spaced_header(line, data[0]) for line in head[:first]]
-    names, units = find_header(rows, body)
+    names, units = find_header(rows[:first], body.kinds)
     if separator != "," and _has_row_names(names, data[:20]):
         names, units = ["", *names], ["", *units]
     _check_header_fits(names, data, separator, f"{source.path}, line {first + 1}")
@@ -48,7 +49,16 @@ def read_delimited(source: Source, head: Sequence[str], hints: Hints) -> list[Sh
         chunks = source.chunks(hints.encoding)
         return in_parallel(parse, (c for c in chunks if c.first_line + c.line_count > first + 1))
 
-    sheet = Sheet(source.path, "delimited text", columns, blocks, least_rows=source.least_lines(head))
+    above, notes = numbers_above(rows, body, source.path, "line")
+    sheet = Sheet(
+        source.path,
+        "delimited text",
+        columns,
+        blocks,
+        least_rows=source.least_lines(head),
+        notes=notes,
+        numbers_above=above,
+    )
     return [apply_dialects(sheet, rows[:first])]
 
 

@@ -5,6 +5,7 @@ from importlib import import_module
 from dryout.encoding import guess_encoding
 from dryout.formats import lvm
 from dryout.formats.delimited import read_delimited
+from dryout.formats.serial import read_capture
 from dryout.formats.sheet import Hints, NoTableError, Sheet
 from dryout.formats.source import Source
 
@@ -35,7 +36,10 @@ def open_sheets(source: Source, hints: Hints) -> list[Sheet]:
         )
     else:
         head = source.head(hints.encoding)
-        sheets = (lvm.read_lvm if head[0].startswith(lvm.SIGNATURE) else read_delimited)(source, head, hints)
+        if head[0].startswith(lvm.SIGNATURE):
+            sheets = lvm.read_lvm(source, head, hints)
+        else:
+            sheets = read_capture(source, head, hints) or read_delimited(source, head, hints)
     if not sheets:
         raise NoTableError(f"{source.path}: it holds no rows of numbers. Check that the export finished.")
     return sheets

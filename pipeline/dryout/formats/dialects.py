@@ -8,13 +8,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from dryout.errors import UnitError
-from dryout.formats.layout import Row
+from dryout.formats.headers import Row
 from dryout.formats.sheet import Block, Column, Sheet, folded
 from dryout.formats.stamps import has_date, has_time
 from dryout.units import is_convertible, parse_quantity, split_quantity
 
 _SETTING = r"[#\s]*(?:{})\s*[:=,;\s]\s*(.+?)[,;\s]*"
-_START = re.compile(_SETTING.format(r"start(?:ed)?(?:[ _]?(?:date[ /]?)?time| at)?|開始時刻"), re.IGNORECASE)
+_START = re.compile(
+    _SETTING.format(
+        r"(?:log |acquisition )?start(?:ed)?(?:[ _]?(?:date[ /]?)?time| at)?|trigger time|開始時刻|トリガ時刻"
+    ),
+    re.IGNORECASE,
+)
 _INTERVAL = re.compile(
     _SETTING.format(r"sampl(?:e|ing)(?:[ _]?(?:interval|period|rate))?|(?:scan )?interval|測定間隔"),
     re.IGNORECASE,
@@ -154,6 +159,36 @@ def _campbell(sheet: Sheet, above: Sequence[Row]) -> Sheet:
     return replace(sheet, format="Campbell TOA5", columns=columns)
 
 
+def _hioki(sheet: Sheet, above: Sequence[Row]) -> Sheet:
+    """Dates have the year first, and times are in seconds. A table of settings has a comment on each channel."""
+    if above[0][0] not in ("File name", "ファイル名") or not sheet.start:
+        return sheet
+    at = next((list(row).index("Comment") for row in above if row[0] == "Ch" and "Comment" in row), None)
+    comments = {row[0]: _cell(row, at) for row in above} if at else {}
+    clock, *channels = sheet.columns
+    channels = [replace(c, aliases=(comments[c.name],)) if comments.get(c.name) else c for c in channels]
+    clock = replace(clock, unit=clock.unit or "s") if clock.kind == "number" else clock
+    return replace(sheet, format="Hioki", columns=(clock, *channels), date_order="year_first")
+
+
+def _hobo(sheet: Sheet, above: Sequence[Row]) -> Sheet:
+    """Headers are like `Temp, °F (LGR S/N: 1, SEN S/N: 2, LBL: wall)`."""
+    pattern = re.compile(r"(?P<name>[^,]+?)(?:, (?P<unit>.+?))? \(LGR S/N:.*?(?:, LBL: (?P<label>.+))?\)")
+    found = [pattern.fullmatch(column.header) for column in sheet.columns]
+    if not any(found):
+        return sheet
+    names = [match and (match["label"] or match["name"]) for match in found]
+    columns = [
+        replace(column, name=name if name and names.count(name) == 1 else column.header, unit=match["unit"])
+        if match
+        else column
+        for column, match, name in zip(sheet.columns, found, names, strict=True)
+    ]
+    if columns[0].header == "1":  # headed #
+        columns[0] = replace(columns[0], name="Record")
+    return replace(sheet, format="HOBO", columns=tuple(columns))
+
+
 _DIALECTS: tuple[Callable[[Sheet, Sequence[Row]], Sheet], ...] = (
     _stated_clock,
     _numbered_records,
@@ -162,4 +197,6 @@ _DIALECTS: tuple[Callable[[Sheet, Sequence[Row]], Sheet], ...] = (
     _graphtec,
     _yokogawa,
     _campbell,
+    _hioki,
+    _hobo,
 )

@@ -1,10 +1,11 @@
 """LabVIEW measurement files: tagged headers, then one or more segments of rows."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import partial
+from itertools import takewhile
 
 import numpy as np
 import pyarrow as pa
@@ -70,15 +71,29 @@ def read_lvm(source: Source, head: Sequence[str], hints: Hints) -> list[Sheet]:
             has_no_clock = clock[0].start is None and clock[1] == first[1] and columns[x].kind != "blank"
             groups.setdefault(first if column.kind == "blank" or has_no_clock else clock, [x]).append(index)
 
+    rows = list(takewhile(lambda line: not re.match(r"[A-Za-z*]", line), head[at + 1 : at + 201]))
+    has_row_per_call = _tag(tags, "Samples", 1) == "1" and sum(any(split_line(row, separator)) for row in rows) > 1
     sheets = []
-    for (timing, _), indices in groups.items():
+    for (timing, written), indices in groups.items():
         chosen = [*indices, *(i for i, column in enumerate(columns) if column.header == "Comment")]
         blocks = partial(
             _blocks, source, hints, RowParser(separator, described, ()), chosen, _Progress(_Splitter(separator))
         )
-        own_columns = (Column(_NAMES, _NAMES, "s"), *(described[i] for i in chosen[1:]))
-        sheets.append(Sheet(source.path, "LabVIEW LVM", own_columns, blocks, clock=0, start=timing.start))
+        # Delta_X is the time between the samples of one call, and says nothing of the time between calls.
+        is_timed = not has_row_per_call or len(set(written)) > 1
+        x_column = Column(_NAMES, _NAMES, "s") if is_timed else Column("", "", kind="blank")
+        if not is_timed:
+            blocks = partial(_without_times, blocks)
+        own_columns = (x_column, *(described[i] for i in chosen[1:]))
+        sheets.append(
+            Sheet(source.path, "LabVIEW LVM", own_columns, blocks, clock=0 if is_timed else None, start=timing.start)
+        )
     return [replace(sheet, least_rows=source.least_lines(head)) for sheet in sheets] if len(sheets) == 1 else sheets
+
+
+def _without_times(blocks: Callable[[Sequence[int]], Iterator[Block]], wanted: Sequence[int]) -> Iterator[Block]:
+    for block in blocks(wanted):
+        yield replace(block, cells={i: c if i else pa.nulls(len(c), pa.string()) for i, c in block.cells.items()})
 
 
 def _tag(tags: _Tags, name: str, index: int) -> str:

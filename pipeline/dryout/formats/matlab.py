@@ -1,4 +1,4 @@
-"""MATLAB files. A matrix is a sheet, and so are vectors of one length."""
+"""MATLAB files. A matrix is a sheet, and so is a table, and so are vectors of one length."""
 
 import io
 import warnings
@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 import scipy.io
+from scipy.io.matlab import MatlabFunction, MatlabObject, MatlabOpaque, mat_struct
 
 from dryout.arrays import Floats
 from dryout.errors import DataError
 from dryout.formats.matlab_hdf5 import load_variables
-from dryout.formats.sheet import MOST_COLUMNS, Hints, Sheet, blocks_in_memory, check_width, number_column
+from dryout.formats.matlab_objects import Columns, read_objects
+from dryout.formats.sheet import MOST_COLUMNS, Hints, NoTableError, Sheet, blocks_in_memory, number_column
 from dryout.formats.source import Source
 
 _HEADER_BYTES = 128
@@ -22,39 +24,83 @@ _COMPRESSED = 15
 def read_matlab(source: Source, hints: Hints) -> list[Sheet]:
     content = source.whole()
     try:
-        variables = (load_variables if content.startswith(b"MATLAB 7") else _load_older)(content, source)
+        variables, objects = (load_variables if content.startswith(b"MATLAB 7") else _load_older)(content, source)
+        arrays = list(_arrays("", variables))
     except DataError:
         raise
     except Exception as error:  # the readers fail with many unrelated types
         raise DataError(f"{source.path}: this MATLAB file is damaged ({error}). Save it again.") from error
-    tables: list[tuple[str, dict[str, Floats]]] = []
-    vectors: dict[tuple[str, int], dict[str, Floats]] = {}
-    for parent, name, array in _arrays("", variables):
+    tables, times, unread = read_objects(source.path, objects) if objects else ([], [], [])
+    matrices: list[tuple[str, Columns]] = []
+    vectors: dict[tuple[str, int], Columns] = {}
+    for parent, column, cells in times:
+        vectors.setdefault((parent, len(cells)), []).append((column, cells))
+    for parent, name, array in arrays:
+        # No log has thousands of channels, so such a matrix has its channels in rows.
+        matrix = array.T if array.shape[-1] > max(len(array), MOST_COLUMNS // 16) else array
         if array.ndim == 1:
-            vectors.setdefault((parent, len(array)), {})[name] = array
+            vectors.setdefault((parent, len(array)), []).append((number_column(name, name, None, array), array))
+        elif array.ndim == 2 and matrix.shape[1] <= MOST_COLUMNS:
+            columns = [(number_column(str(i), str(i), None, values), values) for i, values in enumerate(matrix.T, 1)]
+            matrices.append((f"{parent}.{name}".lstrip("."), columns))
         else:
-            # No log has thousands of channels, so such a matrix has its channels in rows.
-            matrix = array.T if array.shape[1] > max(len(array), MOST_COLUMNS // 16) else array
-            check_width(matrix.shape[1], source.path)
-            tables.append((f"{parent}.{name}".lstrip("."), {str(i + 1): v for i, v in enumerate(matrix.T)}))
-    tables += [(parent, columns) for (parent, _), columns in vectors.items()]
+            unread.append(f"{name} ({' by '.join(map(str, array.shape))})")
+    tables += matrices + [(parent, columns) for (parent, _), columns in vectors.items()]
+    remedy = "Save what dryout needs of it as numeric vectors, or with writetable."
+    notes = (f"Not read in {source.path.name}: {', '.join(unread)}. {remedy}",) if unread else ()
+    if notes and not tables:
+        raise NoTableError(f"{source.path}: it holds no numbers that dryout can read. {notes[0]}")
     return [
         Sheet(
             source.path,
             "MATLAB",
-            tuple(number_column(header, header, None, values) for header, values in columns.items()),
-            blocks_in_memory(list(columns.values())),
+            tuple(column for column, _ in columns),
+            blocks_in_memory([cells for _, cells in columns]),
             name,
             "row",
+            least_rows=len(columns[0][1]),
+            notes=notes,
         )
         for name, columns in tables
     ]
 
 
-def _load_older(content: bytes, source: Source) -> dict[str, Any]:
+def _load_older(content: bytes, source: Source) -> tuple[dict[str, Any], dict[str, str]]:
+    """The variables, and the class of each object by its name."""
     _check_size(content, source)
-    with warnings.catch_warnings(action="error"):
-        return dict(scipy.io.loadmat(io.BytesIO(content), simplify_cells=True))  # type: ignore[call-overload,arg-type,unused-ignore]
+    variables, objects = {}, {}
+    # One at a time, since SciPy calls every object "None".
+    for _, stream in scipy.io.matlab.varmats_from_mat(io.BytesIO(content)):
+        with warnings.catch_warnings(action="error"):
+            loaded = scipy.io.loadmat(stream, squeeze_me=True, struct_as_record=False)
+        for name, value in loaded.items():
+            variables[name] = value
+            objects |= dict(_objects(name, value))
+    return variables, objects
+
+
+def _members(value: Any) -> dict[str, Any] | None:
+    """Of a structure."""
+    if isinstance(value, mat_struct):
+        return {name: getattr(value, name) for name in value._fieldnames}
+    return value if isinstance(value, dict) else None
+
+
+def _items(value: Any) -> list[Any] | None:
+    """Of a cell array, or of an array of structures."""
+    if isinstance(value, np.ndarray) and value.dtype == object and not isinstance(value, MatlabFunction | MatlabObject):
+        return list(value.ravel("F"))
+    return value if isinstance(value, list) else None
+
+
+def _objects(name: str, value: Any) -> Iterator[tuple[str, str]]:
+    if isinstance(value, MatlabOpaque):
+        own, _, kind = (text.decode(errors="replace") for text in value.ravel()[0].item()[:3])
+        yield own or name, kind
+    for key, member in (_members(value) or {}).items():
+        yield from _objects(f"{name}.{key}", member)
+    for number, item in enumerate(_items(value) or (), 1):
+        yield from _objects(f"{name}{{{number}}}", item)
 
 
 def _check_size(content: bytes, source: Source) -> None:
@@ -72,13 +118,13 @@ def _check_size(content: bytes, source: Source) -> None:
 
 
 def _arrays(parent: str, variables: Mapping[str, Any]) -> Iterator[tuple[str, str, Floats]]:
-    """The real vectors and matrices, from inside structures and cell arrays too."""
+    """The real arrays, from inside structures and cell arrays too."""
     for name, value in variables.items():
         if name.startswith("__"):
             continue
-        if isinstance(value, dict):
-            yield from _arrays(f"{parent}.{name}".lstrip("."), value)
-        elif isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype == object):
-            yield from _arrays(parent, {f"{name}{{{i + 1}}}": item for i, item in enumerate(value)})
-        elif isinstance(value, np.ndarray) and value.dtype.kind in "fiub" and value.ndim in (1, 2) and value.size:
+        if (members := _members(value)) is not None:
+            yield from _arrays(f"{parent}.{name}".lstrip("."), members)
+        elif (items := _items(value)) is not None:
+            yield from _arrays(parent, {f"{name}{{{number}}}": item for number, item in enumerate(items, 1)})
+        elif isinstance(value, np.ndarray) and value.dtype.kind in "fiub" and value.ndim and value.size:
             yield parent, name, value.astype(np.float64, copy=False)

@@ -12,15 +12,21 @@ from dryout.formats.source import Source
 _NUMERIC = {"double", "single", "logical", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64))}
 
 
-def load_variables(content: bytes, source: Source) -> dict[str, Any]:
+def load_variables(content: bytes, source: Source) -> tuple[dict[str, Any], dict[str, str]]:
+    """The variables, and the class of each object by its name."""
     with h5py.File(io.BytesIO(content), "r") as file:
-        return _Reader(file, source).members(file)
+        reader = _Reader(file, source)
+        variables = reader.members(file)
+        if reader.objects:  # their contents lie all over the file, and another library will follow them there
+            file.visit_links(_Reader(file, source).check)
+        return variables, reader.objects
 
 
 @dataclass
 class _Reader:
     file: Any
     source: Source
+    objects: dict[str, str] = field(default_factory=dict)
     _size: int = 0
     _seen: set[Any] = field(default_factory=set)
 
@@ -34,6 +40,8 @@ class _Reader:
         """None for texts, objects, and empty or sparse arrays."""
         kind = node.attrs.get("MATLAB_class", "cell")  # a field of an array of structures states none
         kind = kind.decode() if isinstance(kind, bytes) else kind
+        if "MATLAB_object_decode" in node.attrs and kind != "function_handle":
+            self.objects[node.name.strip("/").replace("/", ".")] = kind
         if kind not in (*_NUMERIC, "struct", "cell") or node.attrs.keys() & {"MATLAB_empty", "MATLAB_sparse"}:
             return None
         if kind in _NUMERIC:
@@ -48,13 +56,22 @@ class _Reader:
             return [dict(zip(members, values, strict=True)) for values in zip(*members.values(), strict=True)]
         return members
 
+    def check(self, name: str) -> None:
+        if not isinstance(self.file.get(name, getlink=True), h5py.HardLink):
+            raise ValueError("it links to data elsewhere")
+        if isinstance(self.file[name], h5py.Dataset):
+            self._check_dataset(self.file[name])
+
     def _array(self, dataset: Any) -> Any:
+        self._check_dataset(dataset)
+        return np.squeeze(dataset[()].T)  # MATLAB stores column after column
+
+    def _check_dataset(self, dataset: Any) -> None:
         # The hash of the file would not cover such data.
         if dataset.external or dataset.is_virtual:
             raise ValueError("it links to data elsewhere")
         self._size += dataset.size * max(dataset.dtype.itemsize, 8)
         self.source.check_unpacked(self._size)
-        return np.squeeze(dataset[()].T)  # MATLAB stores column after column
 
 
 def _unless_single(items: list[Any]) -> Any:

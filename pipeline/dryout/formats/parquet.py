@@ -8,7 +8,7 @@ import pyarrow.parquet
 
 from dryout.errors import DataError
 from dryout.formats.cells import kind_of
-from dryout.formats.layout import split_header
+from dryout.formats.headers import split_header
 from dryout.formats.sheet import BLOCK_ROWS, Block, Cells, Column, Hints, Sheet, check_width
 from dryout.formats.source import Source
 

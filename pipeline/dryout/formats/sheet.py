@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
@@ -15,12 +16,14 @@ from dryout.errors import DataError
 
 MOST_COLUMNS = 4096
 BLOCK_ROWS = 1 << 17
+SAMPLED_ROWS = 200
+_MOST_LISTED = 6
 
 Cells: TypeAlias = Any
 """An Arrow array of texts, or of numbers where the reader has already parsed them."""
 Kind: TypeAlias = Literal["number", "time", "text", "blank"]
 Mark: TypeAlias = Literal[".", ","]
-DateOrder: TypeAlias = Literal["day_first", "month_first"]
+DateOrder: TypeAlias = Literal["day_first", "month_first", "year_first"]
 Fault: TypeAlias = Literal["summary", "surplus", "cut", "comment"]
 
 
@@ -84,6 +87,14 @@ class Sheet:
     """The file ends in the middle of its data."""
     least_rows: int = 0
     """A cautious guess at its length, where the format allows one."""
+    is_read_whole: bool = False
+    """A text file whose rows were all read on opening it, so that `blocks` never brings new ones."""
+    hidden: bool = False
+    """A worksheet that its workbook does not show."""
+    notes: tuple[str, ...] = ()
+    """Sentences on data in the file that no sheet holds."""
+    numbers_above: tuple[int, ...] = ()
+    """The lines above the header that hold numbers. Most are settings."""
 
     @property
     def label(self) -> str:
@@ -108,7 +119,7 @@ def find_column(columns: Sequence[Column], name: str, where: str) -> int | None:
         lambda column: name.strip() in (column.header, column.name),
         lambda column: folded(name) in (folded(column.header), folded(column.name)),
         lambda column: folded(name) in map(folded, column.aliases),
-        lambda column: _words(name) == _words(column.name),
+        lambda column: _words(name) in (_words(column.header), _words(column.name)),
     ]
     for matches in spellings:
         found = [index for index, column in enumerate(columns) if matches(column)]
@@ -124,6 +135,16 @@ def find_column(columns: Sequence[Column], name: str, where: str) -> int | None:
     return int(position[1]) - 1 if position and int(position[1]) <= len(columns) else None
 
 
+def line_list(numbers: Sequence[int], counted_in: str = "line", count: int = 0) -> str:
+    """Such as "lines 3 to 7, 12". `count` is how many there are in all, if `numbers` are only the first."""
+    ordered = sorted(set(numbers))
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(ordered), lambda pair: pair[1] - pair[0])]
+    shown = runs[:_MOST_LISTED]
+    listed = ", ".join(f"{run[0]} to {run[-1]}" if run[1:] else str(run[0]) for run in shown)
+    more = max(count, len(ordered)) - sum(map(len, shown))
+    return f"{counted_in}{'s' * (len(ordered) > 1)} {listed}" + (f" and {more:,} more" if more else "")
+
+
 def check_width(count: int, where: Path) -> None:
     if count > MOST_COLUMNS:
         raise DataError(f"{where}: it has {count:,} columns, and dryout reads at most {MOST_COLUMNS:,}.")
@@ -131,7 +152,7 @@ def check_width(count: int, where: Path) -> None:
 
 def number_column(header: str, name: str, unit: str | None, values: Floats) -> Column:
     """The description of a column of a binary file, from its first values."""
-    return Column(header, name, unit, sample=tuple(map(repr, values[:200].tolist())))
+    return Column(header, name, unit, sample=tuple(map(repr, values[:SAMPLED_ROWS].tolist())))
 
 
 def blocks_in_memory(

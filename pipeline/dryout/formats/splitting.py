@@ -96,12 +96,15 @@ class RowParser:
         starts, ends, lines = offsets[:-1][kept], offsets[1:][kept], lines[np.flatnonzero(kept)]
         is_comment = pc.match_substring_regex(cells.take(starts), r"^(?:#(?:\s|#|$)|```)")
         is_row = ~np.asarray(is_comment)
+        faults: dict[int, Fault] = {}
+        for start, end, line in zip(starts[~is_row], ends[~is_row], lines[~is_row], strict=True):
+            if re.search("[0-9]", "".join(cells[start:end].to_pylist())):
+                faults[int(line)] = "comment"
         starts, ends, lines = starts[is_row], ends[is_row], lines[is_row]
 
         def column(index: int) -> Cells:
             return cells.take(pa.array(starts + index, mask=starts + index >= ends)).fill_null("")
 
-        faults: dict[int, Fault] = {}
         if is_last and len(lines) and kept[-1] and not text.endswith(b"\n"):
             last = column(int(ends[-1] - starts[-1]) - 1).to_pylist()
             if _is_cut((ends - starts)[-50:], last[-50:]):

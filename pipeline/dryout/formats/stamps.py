@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from dryout.arrays import Floats
 from dryout.formats.sheet import Cells, DateOrder
 
-ORDERS: tuple[DateOrder, ...] = ("day_first", "month_first")
+ORDERS: tuple[DateOrder, ...] = ("day_first", "month_first", "year_first")
 DAY = 86400.0
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -20,6 +20,7 @@ _NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _DATES = [
     r"(?P<year>\d{4})[-/.年](?P<month>\d\d?)[-/.月](?P<day>\d\d?)日?",
+    r"'(?P<year>\d\d)[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
     rf"(?P<day>\d\d?)\.(?P<month>\d\d?)\.{_YEAR}",
     rf"(?P<first>\d\d?)[-/](?P<second>\d\d?)[-/]{_YEAR}",
     rf"(?P<day>\d\d?)[-. ]+{_NAME}[-, ]+{_YEAR}",
@@ -33,8 +34,8 @@ _PATTERNS = [
     re.compile(pattern, re.IGNORECASE | re.ASCII)
     for pattern in [
         _TIME,
-        *(rf"{date}(?:(?:[T_]|,? +){_TIME})?" for date in _DATES),
-        *(rf"{date}(?: +|[T_])(?P<h>\d\d?)[-.](?P<m>\d\d)[-.](?P<s>\d\d)" for date in _DATES),
+        *(rf"{date}(?:(?:[-T_:/@]|,? +| [-@] | at ){_TIME})?" for date in _DATES),
+        *(rf"{date}(?: +|[-T_])(?P<h>\d\d?)[-.](?P<m>\d\d)[-.](?P<s>\d\d)" for date in _DATES),
         r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)[-T_](?P<h>\d\d)(?P<m>\d\d)(?P<s>\d\d)(?:\.(?P<fraction>\d{1,9}))?",
         rf"[a-z]{{3}} {_NAME} +(?P<day>\d\d?) {_TIME} (?P<year>\d{{4}})",  # C's ctime
         rf"(?P<days>\d{{1,3}})(?: ?d| days?,?) {_TIME}",
@@ -73,13 +74,31 @@ def has_time(cell: str) -> bool:
     return bool(match and match["h"])
 
 
+def could_be_year_first(cell: str) -> bool:
+    """Whether a date has two digits at either end, as 24-05-14 has."""
+    match = match_stamp(cell)
+    return bool(match and _has_open_year(match))
+
+
+def is_day_first_by_custom(cell: str) -> bool:
+    """As 14.05.24 and 14-May-24 are, unless the log shows otherwise."""
+    match = match_stamp(cell)
+    return bool(match and _has_open_year(match) and "first" not in match.groupdict())
+
+
+def _has_open_year(match: re.Match[str]) -> bool:
+    found = match.groupdict()
+    lead = "first" if "first" in found else "day"
+    return len(found.get("year") or "") == 2 == len(found[lead]) and match.start(lead) < match.start("year")
+
+
 def parse_stamps(cells: Cells) -> Stamps:
     """Cells that differ only in their digits are matched once, and their fields read by position."""
     text = pc.utf8_trim_whitespace(cells.cast(pa.string())).fill_null("")
     for wide, plain in (("\u202f", " "), ("\xa0", " "), ("年", "/"), ("月", "/"), ("日", "")):
         if not pc.all(pc.string_is_ascii(text)).as_py():
             text = pc.replace_substring(text, wide, plain)
-    fields = np.full((4, len(text)), np.nan)
+    fields = np.full((len(ORDERS) + 2, len(text)), np.nan)
     _, offsets, data = text.buffers()
     if data is not None and data.size:
         starts = np.frombuffer(offsets, np.int32, len(text), 4 * text.offset)
@@ -92,7 +111,7 @@ def parse_stamps(cells: Cells) -> Stamps:
             if match := match_stamp(shape):
                 rows = np.flatnonzero(which == index)
                 fields[:, rows] = _read_fields(match, characters, starts[rows])
-    return Stamps(dict(zip(ORDERS, fields[:2], strict=True)), fields[2], fields[3])
+    return Stamps(dict(zip(ORDERS, fields[:-2], strict=True)), fields[-2], fields[-1])
 
 
 def _read_fields(match: re.Match[str], characters: NDArray[np.uint8], starts: NDArray[np.int32]) -> Floats:
@@ -104,15 +123,18 @@ def _read_fields(match: re.Match[str], characters: NDArray[np.uint8], starts: ND
             value = value * 10 + (characters[starts + position] - ord("0"))
         return value
 
-    fields = np.full((4, len(starts)), np.nan)
+    fields = np.full((len(ORDERS) + 2, len(starts)), np.nan)
     if "year" in found:
         year = number("year") + (2000 if len(found["year"]) == 2 else 0)
         if "first" in found:
-            first, second = number("first"), number("second")
-            fields[:2] = _days(year, second, first), _days(year, first, second)
+            lead, month = number("first"), number("second")
+            fields[:2] = _days(year, month, lead), _days(year, lead, month)
         else:
             named = _MONTHS.index(found["name"].lower()) + 1 if "name" in found else 0
-            fields[:2] = _days(year, number("month") + named, number("day"))
+            lead, month = number("day"), number("month") + named
+            fields[:3] = _days(year, month, lead)
+        if _has_open_year(match):
+            fields[2] = _days(2000 + lead, month, year - 2000)
     if "h" in found:
         hours, minutes, seconds = number("h"), number("m"), number("s")
         if "half" in found:
@@ -122,9 +144,9 @@ def _read_fields(match: re.Match[str], characters: NDArray[np.uint8], starts: ND
         # After a colon, the digits count milliseconds.
         fraction = number("fraction") / 10.0 ** max(len(found.get("fraction", "")), 3 * ("colon" in found))
         total = DAY * number("days") + 3600 * hours + 60 * minutes + seconds + fraction
-        fields[2] = np.where((number("m") < 60) & (seconds <= 60), total, np.nan)
+        fields[-2] = np.where((number("m") < 60) & (seconds <= 60), total, np.nan)
     if "zone" in found:
-        fields[3] = (3600 * number("zh") + 60 * number("zm")) * (-1 if found.get("sign") == "-" else 1)
+        fields[-1] = (3600 * number("zh") + 60 * number("zm")) * (-1 if found.get("sign") == "-" else 1)
     return fields
 
 

@@ -11,9 +11,10 @@ import pyarrow as pa
 from nptdms import TdmsFile
 
 from dryout.errors import DataError
-from dryout.formats.layout import split_header
+from dryout.formats.headers import split_header
 from dryout.formats.sheet import Block, Cells, Column, Hints, Sheet, check_width
 from dryout.formats.source import Source
+from dryout.formats.tdms_clocks import Timing, read_timings
 
 # npTDMS reads a whole segment's worth of a channel for any part of it, so few large blocks are best.
 _BLOCK_ROWS = 1 << 18
@@ -48,38 +49,36 @@ def read_tdms(source: Source, hints: Hints) -> list[Sheet]:
     sheets = []
     with _opened(source) as (file, warnings):
         is_cut = file.file_status.incomplete_final_segment or any("segment" in text for text in warnings)
-        for group in file.groups():
+        timings = read_timings(source.path, file)
+        # SignalExpress keeps thinned copies of the data, to draw from.
+        groups = [group for group in file.groups() if not group.properties.get("DecimationLevel")] or file.groups()
+        previews = len(file.groups()) - len(groups)
+        notes = (f"{source.path.name} has {previews} thinned preview{'s' * (previews > 1)} of its data, left out.",)
+        for group in groups:
             check_width(len(group), source.path)
-            by_clock: dict[tuple[str | None, float | None], list[Any]] = {}
+            by_clock: dict[Timing, list[Any]] = {}
             for channel in group.channels():
                 if len(channel):
-                    by_clock.setdefault(_clock(channel.properties), []).append(channel)
-            for (start, interval), channels in by_clock.items():
+                    by_clock.setdefault(timings[channel.path], []).append(channel)
+            for timing, channels in by_clock.items():
+                columns = tuple(map(_column, channels))
                 sheets.append(
                     Sheet(
                         source.path,
                         "NI TDMS",
-                        tuple(map(_column, channels)),
-                        partial(_blocks, source, group.name, [channel.name for channel in channels]),
+                        columns if timing.is_even else (*columns, Column("wf_start_time", "wf_start_time", "s")),
+                        partial(_blocks, source, group.name, [channel.name for channel in channels], timing),
                         group.name,
                         "sample",
-                        start=start,
-                        interval=interval,
+                        clock=None if timing.is_even else len(columns),
+                        start=timing.start,
+                        interval=timing.interval,
                         cut_short=is_cut,
                         least_rows=min(map(len, channels)),
+                        notes=notes if previews else (),
                     )
                 )
     return sheets
-
-
-def _clock(properties: dict[str, Any]) -> tuple[str | None, float | None]:
-    interval, start = properties.get("wf_increment"), properties.get("wf_start_time")
-    if not interval or not 0 < interval < np.inf:
-        return None, None
-    if not isinstance(start, np.datetime64) or start < np.datetime64("1905"):  # 1904 is LabVIEW's zero
-        return None, float(interval)
-    offset = np.timedelta64(round(1e6 * properties.get("wf_start_offset", 0)), "us")
-    return f"{start.astype('datetime64[us]') + offset}Z", float(interval)
 
 
 def _cells(values: Any) -> Cells:
@@ -98,13 +97,13 @@ def _column(channel: Any) -> Column:
     )
 
 
-def _blocks(source: Source, group: str, names: Sequence[str], wanted: Sequence[int]) -> Iterator[Block]:
+def _blocks(source: Source, group: str, names: Sequence[str], timing: Timing, wanted: Sequence[int]) -> Iterator[Block]:
     with _opened(source) as (file, warnings):
-        channels = {index: file[group][names[index]] for index in wanted}
+        channels = {index: file[group][names[index]] for index in wanted if index < len(names)}
         length = max(len(file[group][name]) for name in names)
         for first in range(0, length, _BLOCK_ROWS):
             count = min(_BLOCK_ROWS, length - first)
-            cells = {}
+            cells = {len(names): pa.array(timing.seconds(first, count))} if len(names) in wanted else {}
             for index, channel in channels.items():
                 read = _cells(channel.read_data(min(first, len(channel)), count))
                 if unscaled := next((text for text in warnings if "scale" in text), None):

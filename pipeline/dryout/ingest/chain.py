@@ -17,13 +17,14 @@ from dryout.ingest.clocks.readers import count_rows, find_clock
 from dryout.ingest.clocks.time_order import MINUTE
 from dryout.ingest.gather import gather, logger_clock, note_gaps, origins, peaks
 from dryout.ingest.marked_row import MOST_STEPS, marked_time
-from dryout.ingest.plan import Part, by_pace, in_two_places, plan, unused_patterns
+from dryout.ingest.plan import Part, by_pace, in_two_places, plan
 from dryout.ingest.quality.bad_readings import possible_range
 from dryout.ingest.quality.tally import Tally
 from dryout.ingest.quality.thermocouples import before_power_cut, without_faults
 from dryout.ingest.quality.validation import validate_traces
 from dryout.ingest.recording import SPIKES, Pace, Recorder
 from dryout.ingest.samples import Samples, Trace
+from dryout.ingest.unused_keys import note_unused_keys
 from dryout.rig import Rig
 from dryout.rig.sensors import PREHEATER, Sensor
 from dryout.units import parse_quantity, split_quantity
@@ -76,13 +77,9 @@ def assemble(
     _check_pace(main, traces["power"], rig)
     validate_traces(traces, main.first.sheet.label)
 
-    used = {piece.part.sheet.path for stream in streams for piece in stream.pieces}
-    for path in sorted(set(files) - used):
-        tally.add(flags.UNUSED_FILE, None, f"No sensor reads {path.name}.")
-    for pattern in unused_patterns(rig, [piece.part for stream in streams for piece in stream.pieces]):
-        tally.add(flags.UNUSED_FILE, None, f'[files."{pattern}"] fits no file that this run reads.')
-    if main.zero and len(main.zero.seconds) > 1:
-        sentence = f"The dates in {main.first.sheet.path.name} read two ways. Set date_order under [time]."
+    _note_what_was_not_used(files, streams, rig, tally)
+    if main.zero and main.zero.is_in_doubt:
+        sentence = f"The dates in {main.first.sheet.path.name} read in more than one way. Set date_order under [time]."
         tally.add(flags.AMBIGUOUS_DATE, None, sentence)
     return Samples(
         traces={name: traces[name] for name in dict.fromkeys([*sensors, *(f"{heater}power" for heater in heaters)])},
@@ -118,6 +115,15 @@ def _on_one_clock(recorded: Recorded, tally: Tally) -> list[Stream]:
     # Elapsed clocks share the zero that the main logger had before it was moved.
     moved = 0.0 if main.zero else -streams[0].start
     return [main, *(align(main, stream.later(moved), tally) for stream in streams[1:])]
+
+
+def _note_what_was_not_used(files: Sequence[Path], streams: Sequence[Stream], rig: Rig, tally: Tally) -> None:
+    used = {piece.part.sheet.path for stream in streams for piece in stream.pieces}
+    for path in sorted(set(files) - used):
+        tally.add(flags.UNUSED_FILE, None, f"No sensor reads {path.name}.")
+    for sentence in (stray for stream in streams for piece in stream.pieces for stray in piece.part.strays):
+        tally.add(flags.STRAY_MATRIX, None, sentence)
+    note_unused_keys(rig, streams, tally)
 
 
 def _check_row_per_step(main: Stream, tally: Tally) -> None:

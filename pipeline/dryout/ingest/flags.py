@@ -25,11 +25,11 @@ TIME_BACKWARDS = Flag("time_backwards", "warning", "Rows whose time runs backwar
 CLOCK_CHANGE = Flag("clock_change", "note", "The clock jumped by one hour, which was taken for daylight saving.")
 COARSE_CLOCK = Flag("coarse_clock", "note", "Rows that share one time are spread evenly over the clock's tick.")
 SKIPPED_LINES = Flag("skipped_lines", "note", "Lines without a time, or with too many fields, are left out.")
+UNREAD_NUMBERS = Flag("unread_numbers", "note", "A file holds numbers that are in no channel.")
+STRAY_MATRIX = Flag("stray_matrix", "warning", "A matrix that is unlike the others in its MATLAB file is left out.")
 CUT_SHORT = Flag("cut_short", "note", "A file ends in the middle of a row or segment, which is left out.")
 ASSUMED_SECONDS = Flag("assumed_seconds", "note", "A column of times has no unit, and was read as seconds.")
-AMBIGUOUS_DATE = Flag(
-    "ambiguous_date", "note", "The date reads day first or month first. Only the run's date is unknown."
-)
+AMBIGUOUS_DATE = Flag("ambiguous_date", "note", "The date reads in more than one way. Only the run's date is unknown.")
 ASSUMED_ALIGNMENT = Flag(
     "assumed_alignment", "warning", "Files with elapsed times alone were taken to start at the same moment."
 )
@@ -38,3 +38,7 @@ TYPED_READINGS = Flag("typed_readings", "note", "Each entry of a sparse sheet wa
 ROW_PER_STEP = Flag("row_per_step", "note", "The log has no clock, so each row was taken for one steady step.")
 LATE_ENTRY = Flag("late_entry", "warning", "A typed entry raises the power after the log has ended.")
 UNUSED_FILE = Flag("unused_file", "note", "No sensor reads a file of the run, or a key of `[files]` fits none.")
+IGNORED_KEY = Flag(
+    "ignored_key", "warning", "A key of the rig file would change the readings, but could not be applied."
+)
+UNNEEDED_KEY = Flag("unneeded_key", "note", "A key of the rig file has no effect on this run's files.")

@@ -50,6 +50,7 @@ class _Reading:
         self.streams = [([(part, _recorder(part, pace)) for part in parts], pace) for parts, pace in planned]
         # A person edits a typed sheet anywhere, and may leave its last line without an end.
         logged = {part.sheet.path for parts, pace in planned if pace == "logged" for part in parts}
+        logged -= {part.sheet.path for parts, _ in planned for part in parts if part.sheet.is_read_whole}
         for source in self.sources:
             if source.path in logged:
                 source.follow()

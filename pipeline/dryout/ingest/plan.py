@@ -2,20 +2,19 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from fnmatch import fnmatchcase
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
 
-from dryout.arrays import Floats
 from dryout.errors import DataError, suggestion
-from dryout.formats import Block, Hints, Sheet, Source, open_sheets
+from dryout.formats import Hints, Sheet, Source, open_sheets
 from dryout.formats.cells import not_a_number
 from dryout.formats.sheet import NoTableError, folded
 from dryout.ingest.calibration.convert import Converter
-from dryout.ingest.clocks.readers import find_clock, time_columns
+from dryout.ingest.clocks.readers import find_clock
+from dryout.ingest.file_settings import fits, settings_of
+from dryout.ingest.parting import parted, row_interval
 from dryout.ingest.recording import Channel, Pace
 from dryout.rig import Rig
 from dryout.rig.clock import Clock, FileSettings
@@ -33,6 +32,8 @@ class Part:
     settings: FileSettings
     clock: Clock
     channels: dict[str, Channel] = field(default_factory=dict)
+    strays: list[str] = field(default_factory=list)
+    """A sentence on each matrix that was left out for being unlike this one."""
 
 
 def plan(sources: Sequence[Source], rig: Rig, converters: Mapping[str, Converter]) -> list[list[Part]]:
@@ -41,15 +42,13 @@ def plan(sources: Sequence[Source], rig: Rig, converters: Mapping[str, Converter
     for name, sensor in rig.all_sensors().items():
         if sensor.column is None:
             continue
-        allowed = [
-            part for part in parts if sensor.file is None or _fits(sensor.file, part.sheet.path, part.sheet.name)
-        ]
+        allowed = [part for part in parts if sensor.file is None or fits(sensor.file, part.sheet.path, part.sheet.name)]
         found = [(part, channel) for part in allowed if (channel := _channel(part, name, sensor, converters[name]))]
         if not found:
             raise _not_found(name, sensor, allowed, parts, refusals)
-        for part, channel in found:
+        for part, channel in [(part, channel) for part, channel in found if not part.sheet.hidden] or found:
             part.channels[name] = channel
-    used = [part for part in parts if part.channels]
+    used = _without_stray_matrices([part for part in parts if part.channels], rig)
     if not used:
         raise DataError(f"{sources[0].path}: every sensor in the rig file is a constant, so nothing is read.")
     _check_clock_is_there(used, rig)
@@ -62,7 +61,7 @@ def plan(sources: Sequence[Source], rig: Rig, converters: Mapping[str, Converter
 
 def by_pace(streams: Sequence[Sequence[Part]], rig: Rig) -> list[tuple[Sequence[Part], Pace]]:
     """The streams with how each was recorded. The first is the main logger: the one with the most walls."""
-    ticks = {id(stream): _tick(_first_times(stream[0].sheet, stream[0].clock)) for stream in streams}
+    ticks = {id(stream): row_interval(stream[0].sheet, stream[0].clock) for stream in streams}
 
     def rank(stream: Sequence[Part]) -> tuple[bool, int, float]:
         return stream[0].settings.typed is True, -len(stream[0].channels.keys() & rig.wall.keys()), ticks[id(stream)]
@@ -87,31 +86,34 @@ def by_pace(streams: Sequence[Sequence[Part]], rig: Rig) -> list[tuple[Sequence[
     return paced
 
 
-def _fits(pattern: str, path: Path, sheet: str = "") -> bool:
-    names = [path.name, path.stem, f"{path.parent.name}/{path.name}", *([sheet] if sheet else [])]
-    return any(folded(name) == folded(pattern) or fnmatchcase(folded(name), folded(pattern)) for name in names)
+def _without_stray_matrices(parts: Sequence[Part], rig: Rig) -> list[Part]:
+    """A saved workspace holds more than the logs, and every matrix in it has a column 1."""
+    named = [sensor.file for sensor in rig.all_sensors().values() if sensor.file]
+    matrices = [p for p in parts if p.sheet.format == "MATLAB" and p.sheet.columns[0].header == "1"]
+    if len(matrices) < 2:
+        return list(parts)
+    usual = max(matrices, key=lambda part: (len(part.channels), part.sheet.least_rows))
+    width, interval = len(usual.sheet.columns), row_interval(usual.sheet, usual.clock)
+    strays = []
+    for part in matrices:
+        is_chosen = any(
+            fits(name, part.sheet.path, part.sheet.name) != fits(name, usual.sheet.path, usual.sheet.name)
+            for name in named
+        )
+        if part is usual or is_chosen or not part.channels.keys() <= usual.channels.keys():
+            continue
+        has_other_columns = 3 * abs(len(part.sheet.columns) - width) > width
+        is_small = 4 * part.sheet.least_rows < usual.sheet.least_rows and not part.settings.columns
+        if has_other_columns or (is_small and not interval / 3 <= row_interval(part.sheet, part.clock) <= 3 * interval):
+            strays.append(part)
+            sentence = f"{part.sheet.name} in {part.sheet.path.name} is unlike {usual.sheet.name}, and was left out."
+            usual.strays.append(sentence)
+    return [part for part in parts if not any(part is stray for stray in strays)]
 
 
-def unused_patterns(rig: Rig, parts: Sequence[Part]) -> list[str]:
-    return [key for key in rig.files if not any(_fits(key, part.sheet.path, part.sheet.name) for part in parts)]
-
-
-def _settings(rig: Rig, path: Path, sheet: str = "") -> tuple[FileSettings, Clock]:
-    settings, clock = FileSettings(), rig.time
-    for pattern, given in rig.files.items():
-        if _fits(pattern, path, sheet):
-            stated = {key: value for key, value in given if value not in (None, {})}
-            settings = settings.model_copy(update=stated | {"columns": settings.columns | given.columns})
-            if given.time is not None:
-                own = {key: value for key, value in given.time if value not in (None, False) or key == "offset"}
-                outdated = {"unit": None, "format": None} if given.time.column or given.time.unit else {}
-                clock = clock.model_copy(update=outdated | own)
-    return settings, clock
-
-
-def _in_natural_order(source: Source) -> list[tuple[float, str]]:
+def in_natural_order(path: Path) -> list[tuple[float, str]]:
     """Sorts step2 before step10."""
-    words = re.findall(r"([0-9]+(?:\.[0-9]+)?)|([^0-9]+)", source.path.as_posix().casefold())
+    words = re.findall(r"([0-9]+(?:\.[0-9]+)?)|([^0-9]+)", path.as_posix().casefold())
     return [(float(number), "") if number else (-1.0, text) for number, text in words]
 
 
@@ -121,8 +123,8 @@ def _unnumbered(source: Source) -> str:
 
 def _open_all(sources: Sequence[Source], rig: Rig) -> tuple[list[Part], list[DataError]]:
     parts, refusals = [], []
-    for source in sorted(sources, key=_in_natural_order):
-        settings, _ = _settings(rig, source.path)
+    for source in sorted(sources, key=lambda source: in_natural_order(source.path)):
+        settings, _ = settings_of(rig, source.path)
         try:
             sheets = open_sheets(source, Hints(settings.encoding, settings.decimal))
         except DataError as error:
@@ -133,43 +135,8 @@ def _open_all(sources: Sequence[Source], rig: Rig) -> tuple[list[Part], list[Dat
                 raise
             refusals.append(error)
             continue
-        parts += [Part(own, *_settings(rig, source.path, own.name)) for sheet in sheets for own in by_clock(sheet)]
+        parts += [Part(own, *settings_of(rig, source.path, own.name)) for sheet in sheets for own in parted(sheet)]
     return parts, refusals
-
-
-def by_clock(sheet: Sheet) -> list[Sheet]:
-    """A sheet with a column of times before each channel, parted if those clocks differ by more than a row."""
-    clocks = [i for i in sorted(time_columns(sheet)) if i + 1 < len(sheet.columns)]
-    clocks = [i for i in clocks if i + 1 not in clocks and sheet.columns[i + 1].kind == "number"]
-    if len(clocks) < 2 or len({(sheet.columns[i].kind, sheet.columns[i].unit) for i in clocks}) > 1:
-        return [sheet]
-    times = [_first_times(replace(sheet, clock=index), Clock()) for index in clocks]
-    if not np.any(np.abs(np.array(times) - times[0]) > _tick(times[0])):
-        return [sheet]
-    sheets = []
-    for first, stop in zip(clocks, [*clocks[1:], len(sheet.columns)], strict=True):
-        own = [
-            c if first <= i < stop else replace(c, header="", name="", kind="blank")
-            for i, c in enumerate(sheet.columns)
-        ]
-        sheets.append(replace(sheet, columns=tuple(own), clock=first))
-    return sheets
-
-
-def _tick(times: Floats) -> float:
-    """The usual interval, which repeated times shorten."""
-    steps = np.diff(times)
-    return float(np.median(steps[steps >= 0])) if np.any(steps >= 0) else np.inf
-
-
-def _first_times(sheet: Sheet, settings: Clock) -> Floats:
-    clock = find_clock(sheet, settings)
-    if clock is None or not clock.columns or not sheet.columns[clock.columns[0]].sample:
-        return np.array([0.0, settings.interval or sheet.interval or 0.0])
-    cells = {index: pa.array(sheet.columns[index].sample, pa.string()) for index in clock.columns}
-    seconds = clock.seconds(Block(np.arange(len(cells[clock.columns[0]])), cells))
-    zero = clock.zero()
-    return seconds + (zero.seconds[0] if zero else 0.0)
 
 
 def _channel(part: Part, name: str, sensor: Sensor, convert: Converter) -> Channel | None:
@@ -196,6 +163,7 @@ def _not_found(
     name: str, sensor: Sensor, allowed: Sequence[Part], parts: Sequence[Part], refusals: Sequence[DataError]
 ) -> DataError:
     unread = "".join(f"\n  Not read: {error}" for error in refusals)
+    unread += "".join(dict.fromkeys(f"\n  {note}" for part in parts for note in part.sheet.notes))
     if not allowed:
         there = ", ".join(dict.fromkeys(part.sheet.label for part in parts)) or "no table"
         cause = f"file = {sensor.file!r} fits nothing" if sensor.file else "no file can be read"

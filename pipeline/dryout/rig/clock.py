@@ -11,6 +11,8 @@ from pydantic import BeforeValidator, field_validator, model_validator
 from dryout.rig.fields import ColumnName, Duration, Seconds, Table
 from dryout.units import conversion, split_quantity
 
+PLACEHOLDER = re.compile(r"\{([A-Za-z_][A-Za-z0-9_]*)\}")
+
 
 def time_zone(name: str) -> datetime.tzinfo:
     try:
@@ -36,7 +38,8 @@ class Clock(Table):
     """The time from row to row, for a log without a column of times."""
     start: Annotated[str, BeforeValidator(_as_text)] | None = None
     """When an elapsed clock read zero, like "2024-07-23 15:16:03" or "15:16:03"."""
-    date_order: Literal["day_first", "month_first"] | None = None
+    date_order: Literal["day_first", "month_first", "year_first"] | None = None
+    """How to read a date such as 03/04/05."""
     zone: str | None = None
     """Of times that state none, like "Europe/Berlin" or "+01:00"."""
     offset: Seconds | None = None
@@ -93,7 +96,10 @@ class Clock(Table):
 
 
 class FileSettings(Table):
-    """For the files, worksheets or matrices whose name fits the key. In it, * stands for any text."""
+    """For the files, worksheets or matrices whose name fits the key. In it, * stands for any text.
+
+    A word in braces stands for a number, which `columns` can use.
+    """
 
     time: Clock | None = None
     """Laid over the rig's `[time]`."""
@@ -102,7 +108,10 @@ class FileSettings(Table):
     typed: bool | None = None
     """Each entry holds until the next. By default dryout tells from how sparse the entries are."""
     columns: dict[str, str] = {}  # noqa: RUF012  (pydantic copies defaults)
-    """Constant columns that the file lacks, like heater = "130 V" for the file of one step."""
+    """Constant columns that the file lacks, like heater = "130 V" for the file of one step.
+
+    Under the key "V{volts}", heater = "{volts} V" takes the number from the name.
+    """
 
     @field_validator("encoding")
     @classmethod
@@ -117,5 +126,5 @@ class FileSettings(Table):
     @classmethod
     def _are_quantities(cls, columns: dict[str, str]) -> dict[str, str]:
         for text in columns.values():
-            split_quantity(text)
+            split_quantity(PLACEHOLDER.sub("1", text))
         return columns

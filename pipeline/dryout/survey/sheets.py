@@ -2,23 +2,28 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import reduce
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from dryout.errors import DataError
 from dryout.formats import Column, Hints, Sheet, Source, open_sheets
-from dryout.formats.sheet import folded
+from dryout.formats.sheet import NoTableError, folded
 from dryout.formats.stamps import DAY
+from dryout.ingest.clocks.align import readings_together
 from dryout.ingest.clocks.readers import ClockReader, Zero, count_rows, find_clock, seconds_assumed, time_columns
 from dryout.ingest.clocks.time_order import Rows, Timeline, read_rows
-from dryout.ingest.plan import by_clock
+from dryout.ingest.parting import parted
 from dryout.ingest.quality.bad_readings import is_overload
 from dryout.ingest.quality.tally import Tally
 from dryout.rig.clock import Clock
+from dryout.survey.unread import Unread
 
+_ROWS_SHOWN = 3
 _BOOKKEEPING = re.compile(
     r"alarm.*|scan(?:number)?|index|record|no\.?|number|sample|row|番号|message|comments?|remarks?|notes?"
 )
@@ -48,6 +53,10 @@ class Readings:
         self.total += float(valid.sum())
         self.low, self.high = float(valid.min(initial=self.low)), float(valid.max(initial=self.high))
 
+    def followed_by(self, other: "Readings") -> "Readings":
+        sums = self.count + other.count, self.overloads + other.overloads, self.total + other.total
+        return Readings(self.column, *sums, min(self.low, other.low), max(self.high, other.high))
+
 
 @dataclass(frozen=True)
 class Survey:
@@ -61,10 +70,23 @@ class Survey:
     duration: float | None
     channels: Sequence[Readings]
     notes: Sequence[str]
+    first_rows: Rows | None
+    """As they were read, with the values in the order of `channels`."""
+    counters: Sequence[str]
+    """The headers of the columns that only count rows or alarms, or give the time again."""
 
 
 def survey(path: Path, hints: Hints) -> list[Survey]:
-    return [_survey(own) for sheet in open_sheets(Source(path), hints) for own in by_clock(sheet)]
+    sheets = open_sheets(Source(path), hints)
+    shown = [sheet for sheet in sheets if not sheet.hidden] or sheets
+    surveys = [_survey(own) for sheet in shown for own in parted(sheet)]
+    if not any(channel.count or channel.overloads for one in surveys for channel in one.channels):
+        notes = "".join(f"\n  {note}" for note in dict.fromkeys(note for one in surveys for note in one.notes))
+        raise NoTableError(f"{path}: no column holds readings. Export it with one number to a cell.{notes}")
+    if hidden := ", ".join(repr(sheet.name) for sheet in sheets[len(shown) :]):
+        note = f"Hidden in {path.name}, and read only for a column that no visible worksheet has: {hidden}."
+        surveys[0] = replace(surveys[0], notes=[*surveys[0].notes, note])
+    return surveys
 
 
 def _survey(sheet: Sheet) -> Survey:
@@ -77,22 +99,22 @@ def _survey(sheet: Sheet) -> Survey:
 def _read(sheet: Sheet, clock: ClockReader | None, notes: Sequence[str]) -> Survey:
     times = {*clock.columns, *time_columns(sheet)} if clock else set()
     channels = {i: Readings(c) for i, c in enumerate(sheet.columns) if i not in times and _is_channel(c)}
-    tally, reader, count = Tally(), clock or count_rows(sheet), 0
-
-    def counted() -> Iterator[Rows]:
-        nonlocal count
-        for rows in read_rows(reader, list(channels), tally):
-            for index, readings in channels.items():
-                readings.add(rows, index)
-            # Without a clock, only its numbers tell a row from a remark.
-            count += len(rows) if clock else int(np.any([~np.isnan(v) for v in rows.values.values()], axis=0).sum())
-            yield Rows(rows.time, rows.lines, {})
-
-    ends = [float(t) for rows in Timeline(reader, tally).ordered(counted()) if len(rows) for t in rows.time[[0, -1]]]
-    start = zero.later(ends[0]) if ends and (zero := reader.zero()) else None
-    notes = [*notes, *(finding.message for finding in tally.findings()), *_about_the_clock(clock, start)]
-    duration = ends[-1] - ends[0] if clock and ends else None
-    return Survey(sheet, clock, count, start, duration, list(channels.values()), notes)
+    counters = [i for i, column in enumerate(sheet.columns) if i not in channels and column.kind in ("number", "time")]
+    unread, tally = Unread(sheet, {*channels, *times, *counters}), Tally()
+    reader = clock or count_rows(sheet)
+    reader.sheet = replace(reader.sheet, blocks=unread.blocks)
+    count, first, end = 0, None, np.nan
+    for rows in filter(len, Timeline(reader, tally).ordered(read_rows(reader, list(channels), tally))):
+        for index, readings in channels.items():
+            readings.add(rows, index)
+        # Without a clock, only its numbers tell a row from a remark.
+        count += len(rows) if clock else int(np.any([~np.isnan(v) for v in rows.values.values()], axis=0).sum())
+        first, end = first or rows.take(np.arange(len(rows)) < _ROWS_SHOWN), float(rows.time[-1])
+    start = zero.later(float(first.time[0])) if first and (zero := reader.zero()) else None
+    notes = [*notes, *(found.message for found in tally.findings()), *unread.notes(), *_about_the_clock(clock, start)]
+    duration = end - float(first.time[0]) if clock and first else None
+    others = [sheet.columns[i].header for i in counters if i not in reader.columns]
+    return Survey(sheet, clock, count, start, duration, list(channels.values()), notes, first, others)
 
 
 def _is_channel(column: Column) -> bool:
@@ -105,9 +127,9 @@ def _about_the_clock(clock: ClockReader | None, start: Zero | None) -> Iterator[
         yield "No column evidently holds the time. Unless each row is a step, set column or interval under [time]."
     elif clock.assumes_seconds:
         yield seconds_assumed(clock)
-    if start and len(start.seconds) > 1:
-        first, second = (np.datetime64(int(seconds // DAY), "D") for seconds in start.seconds)
-        yield f"The date is {first} or {second}. Set date_order under [time]."
+    if start and start.is_in_doubt:
+        dates = " or ".join(str(np.datetime64(int(seconds // DAY), "D")) for seconds in sorted(start.seconds))
+        yield f"The date is {dates}. Set date_order under [time]."
 
 
 def start_text(start: Zero | None) -> str | None:
@@ -118,18 +140,46 @@ def start_text(start: Zero | None) -> str | None:
     return moment.isoformat() if moment else None
 
 
+def successive(surveys: Sequence[Survey]) -> list[list[Survey]]:
+    """The logs among these sheets. One that was split over several files has the same channels in each."""
+    logs: dict[tuple[object, ...], list[Survey]] = {}
+    for one in surveys:
+        key = (one.sheet.name, *((channel.column.name, channel.column.unit) for channel in one.channels))
+        is_beside = any(other.sheet.path == one.sheet.path for other in logs.get(key, ()))
+        logs.setdefault((*key, id(one)) if is_beside else key, []).append(one)
+    return list(logs.values())
+
+
+def whole_channels(log: Sequence[Survey]) -> list[Readings]:
+    return [reduce(Readings.followed_by, parts) for parts in zip(*(one.channels for one in log), strict=True)]
+
+
 def whole_duration(surveys: Sequence[Survey]) -> float | None:
     """From the first row to the last. Sheets that have no start are taken to follow one another."""
-    timed = [(one, one.duration) for one in surveys if one.duration is not None]
-    dated = [(one.start.seconds[0], duration) for one, duration in timed if one.start]
-    if len(timed) > 1 and len(dated) == len(timed):
-        first = min(start for start, _ in dated)
-        return max(start - first + duration for start, duration in dated)
-    return _over_sheets([(one.sheet.name, duration) for one, duration in timed]) if timed else None
+    timed = [one for one in surveys if one.duration is not None]
+    starts = [one.start for one in timed if one.start]
+    if len(timed) > 1 and len(starts) == len(timed):
+        spans = []
+        for moments in readings_together(starts):
+            spans.append(
+                max(moment - min(moments) + (one.duration or 0.0) for moment, one in zip(moments, timed, strict=True))
+            )
+        return min(spans)
+    return _over_sheets([(log[0].sheet.name, _end_to_end(log)) for log in successive(timed)]) if timed else None
+
+
+def _end_to_end(log: Sequence[Survey]) -> float:
+    """Elapsed times may run on from one file to the next, or start again."""
+    total = sum(one.duration or 0.0 for one in log)
+    for earlier, later in pairwise(log):
+        if earlier.first_rows and later.first_rows and earlier.duration:
+            pause = float(later.first_rows.time[0] - earlier.first_rows.time[0]) - earlier.duration
+            total += pause if pause > 0 else earlier.duration / (earlier.rows - 1)
+    return total
 
 
 def whole_rows(surveys: Sequence[Survey]) -> int:
-    return int(_over_sheets([(one.sheet.name, one.rows) for one in surveys]))
+    return int(_over_sheets([(log[0].sheet.name, sum(one.rows for one in log)) for log in successive(surveys)]))
 
 
 def _over_sheets(sizes: Sequence[tuple[str, float]]) -> float:

@@ -67,11 +67,11 @@ def join(pieces: Sequence[Piece], pace: Pace, tally: Tally) -> Stream:
     """By their dates where they have them; else end to end, in the order given."""
     zeros = [piece.recording.zero for piece in pieces]
     known = [zero for zero in zeros if zero]
-    zero = zeros[0]
+    zero, offsets = zeros[0], [piece.part.clock.offset or 0.0 for piece in pieces]
     if len(pieces) > 1 and len(known) == len(pieces):
-        # Of the two ways to read the dates, the one that keeps the parts together.
-        moments = min(_readings(known), key=lambda moments: max(moments) - min(moments))
-        shifts = [moment - moments[0] for moment in moments]
+        closest = readings_together(known)
+        zero = replace(known[0], seconds=tuple(moments[0] for moments in closest))
+        shifts = [moment - closest[0][0] + late - offsets[0] for moment, late in zip(closest[0], offsets, strict=True)]
         shifts = shifts if known[0].dated else [_within_half_a_day(shift) for shift in shifts]
         placed = sorted((replace(p, shift=s) for p, s in zip(pieces, shifts, strict=True)), key=lambda p: p.start)
     else:
@@ -88,13 +88,19 @@ def join(pieces: Sequence[Piece], pace: Pace, tally: Tally) -> Stream:
     if len(placed) > 1:
         names = ", ".join(piece.part.sheet.name or piece.part.sheet.path.name for piece in placed)
         tally.add(flags.JOINED, None, f"Joined in this order: {names}.")
-    offset = pieces[0].part.clock.offset or 0.0
     stream = Stream(placed, pace, zero, tuple(sorted(seams)))
-    return replace(stream.later(offset), zero=zero)
+    return replace(stream.later(offsets[0]), zero=zero)
 
 
-def _readings(zeros: Sequence[Zero]) -> list[list[float]]:
-    return [[zero.seconds[side] for zero in zeros] for side in (0, -1)]
+def readings_together(zeros: Sequence[Zero]) -> list[list[float]]:
+    """Of the ways to read the dates of these zeros, those that keep them closest together."""
+    readings = [[_nearest(zero, first) for zero in zeros] for first in zeros[0].seconds]
+    least = min(max(moments) - min(moments) for moments in readings)
+    return [moments for moments in readings if max(moments) - min(moments) <= least + HOUR]
+
+
+def _nearest(zero: Zero, moment: float) -> float:
+    return min(zero.seconds, key=lambda seconds: abs(seconds - moment))
 
 
 def _within_half_a_day(seconds: float) -> float:

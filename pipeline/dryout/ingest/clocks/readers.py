@@ -15,20 +15,31 @@ from dryout.errors import DataError
 from dryout.formats import Block, Column, Sheet
 from dryout.formats.cells import to_numbers
 from dryout.formats.sheet import Cells, DateOrder, folded
-from dryout.formats.stamps import DAY, ORDERS, Stamps, has_date, has_time, parse_stamps
+from dryout.formats.stamps import (
+    DAY,
+    ORDERS,
+    Stamps,
+    could_be_year_first,
+    has_date,
+    has_time,
+    is_day_first_by_custom,
+    parse_stamps,
+)
 from dryout.ingest.clocks.time_formats import PackedDigits, in_iso
 from dryout.rig.clock import Clock, time_zone
 from dryout.units import conversion, is_convertible
 
 _TIME_NAME = re.compile(
     r"(?:elapsed|rel(?:ative)?|run|test|scan(?:sweep)?|date)?[_./]?"
-    r"(?:time(?:stamp)?|elapsed|zeit|temps|tiempo|tempo|時間|时间|x_value|(?-i:t)|date|datum)"
+    r"(?:time(?:stamps?)?|elapsed|zeit|temps|tiempo|tempo|時間|时间|x_value|(?-i:t)|date|datum)"
     r"(?:[_/]?(?P<unit>s|sec|ms|min|h))?|(?P<bare>sec(?:ond)?s?|minutes)",
     re.IGNORECASE,
 )
 _FRACTIONS = {"sec": 1.0, "fractionalseconds": 1.0, "ms": 1e-3, "msec": 1e-3, "millitm": 1e-3, "us": 1e-6, "μs": 1e-6}
+_ZONE_IN_HEADER = re.compile(r"(?<![A-Za-z])(?:GMT|UTC)(?: ?(?P<sign>[+-])(?P<h>\d\d?)(?::?(?P<m>\d\d))?)?(?![\w+-])")
 _EXCEL_1970, _LABVIEW_1970 = 25569.0, 2082844800.0
 _MATLAB_AHEAD = 693960.0  # days by which its serial dates exceed a spreadsheet's
+_AGREEMENT_OF_CLOCKS = 2.0  # s
 _EPOCH = datetime(1970, 1, 1)
 
 
@@ -37,16 +48,22 @@ class Zero:
     """The moment at which a clock's seconds are 0."""
 
     seconds: tuple[float, ...]
-    """Since 1970, or since midnight if it has no date. Two, where day and month could be swapped."""
+    """Since 1970, or since midnight if it has no date. Several, where the date reads in several ways."""
     dated: bool = True
     utc_offset: float | None = None
     """Where this is known, `seconds` are in UTC. Else they are as the clock on the wall showed them."""
+    by_custom: bool = False
+    """The first reading is the customary one, and counts unless other files show otherwise."""
+
+    @property
+    def is_in_doubt(self) -> bool:
+        return len(self.seconds) > 1 and not self.by_custom
 
     def later(self, seconds: float) -> "Zero":
         return replace(self, seconds=tuple(zero + seconds for zero in self.seconds))
 
     def moment(self) -> datetime | None:
-        if not self.dated or len(self.seconds) != 1 or not -3e9 < self.seconds[0] < 1e10:
+        if not self.dated or self.is_in_doubt or not -3e9 < self.seconds[0] < 1e10:
             return None
         moment = _EPOCH + timedelta(seconds=self.seconds[0])
         if self.utc_offset is None:
@@ -72,12 +89,12 @@ class ClockReader(ABC):
         """None for an elapsed clock whose start is not stated."""
         zero = self._zero
         if zero is None and (stated := self.settings.start or self.sheet.start):
-            zero = _zero_of(parse_stamps(pa.array([stated])), 0, self._orders())
+            zero = _zero_of(parse_stamps(pa.array([stated])), stated, self._orders(stated))
         if zero and zero.dated and zero.utc_offset is None and self.settings.zone:
             zone = time_zone(self.settings.zone)
             shifts = [zone.utcoffset(_EPOCH + timedelta(seconds=s)) or timedelta() for s in zero.seconds]
             seconds = tuple(s - shift.total_seconds() for s, shift in zip(zero.seconds, shifts, strict=True))
-            return Zero(seconds, utc_offset=shifts[0].total_seconds())
+            return replace(zero, seconds=seconds, utc_offset=shifts[0].total_seconds())
         return zero
 
     @property
@@ -85,19 +102,34 @@ class ClockReader(ABC):
         """Whether the times are local ones, which daylight saving moves."""
         return self._zero is not None and self._zero.utc_offset is None
 
-    def _orders(self) -> Sequence[DateOrder]:
+    @property
+    def keys_used(self) -> set[str]:
+        """Of the rig file's `[time]`, once the rows are read."""
+        zero = replace(self, settings=self.settings.model_copy(update={"zone": None})).zero()
+        used = {
+            "column": bool(self.settings.column and self.sheet.find(self.settings.column) is not None and self.columns),
+            "unit": isinstance(self, _Numeric),
+            "format": isinstance(self, _Stamped),
+            "interval": isinstance(self, _Counted),
+            "start": self._zero is None,
+            "date_order": bool(zero and zero.dated and (isinstance(self, _Stamped) or self._zero is None)),
+            "zone": bool(zero and zero.utc_offset is None),
+        }
+        return {key for key, is_used in used.items() if is_used and getattr(self.settings, key)}
+
+    def _orders(self, date: str) -> Sequence[DateOrder]:
         order = self.settings.date_order or self.sheet.date_order
-        return [order] if order else ORDERS
+        return [order] if order else ORDERS if could_be_year_first(date) else ORDERS[:2]
 
 
-def _zero_of(stamps: Stamps, row: int, orders: Sequence[DateOrder]) -> Zero | None:
-    days = sorted({day for order in orders if not np.isnan(day := float(stamps.days[order][row]))})
-    seconds, offset = float(np.nan_to_num(stamps.seconds[row])), float(stamps.utc_offset[row])
+def _zero_of(stamps: Stamps, text: str, orders: Sequence[DateOrder]) -> Zero | None:
+    """Of one stamp, which was read from `text`."""
+    days = list(dict.fromkeys(day for order in orders if not np.isnan(day := float(stamps.days[order][0]))))
+    seconds, offset = float(np.nan_to_num(stamps.seconds[0])), float(stamps.utc_offset[0])
     if not days:
-        return None if np.isnan(stamps.seconds[row]) else Zero((seconds,), dated=False)
-    if not abs(offset) < DAY:
-        return Zero(tuple(day * DAY + seconds for day in days))
-    return Zero(tuple(day * DAY + seconds - offset for day in days), utc_offset=offset)
+        return None if np.isnan(stamps.seconds[0]) else Zero((seconds,), dated=False)
+    zero = Zero(tuple(day * DAY + seconds for day in days), by_custom=is_day_first_by_custom(text))
+    return replace(zero.later(-offset), utc_offset=offset) if abs(offset) < DAY else zero
 
 
 @dataclass
@@ -141,9 +173,23 @@ class _Numeric(ClockReader):
         if self.unit == "excel" or (scale == DAY and first > _EXCEL_1970):
             dated = first >= 1
             self._zero = Zero((round(seconds - dated * _EXCEL_1970 * DAY, 3),), dated)
-        elif 1e9 < seconds < 5e9:
+        elif _are_epoch_seconds(seconds):
             self._zero = Zero((seconds - _LABVIEW_1970 * (seconds > 3e9),), utc_offset=0.0)
         self._origin = first if self._zero else 0.0
+        if self._zero is None and self.settings.start is None:
+            self._zero = self._zero_by_dates_beside(scale)
+
+    def _zero_by_dates_beside(self, scale: float) -> Zero | None:
+        """Where a column of serial dates keeps pace with the elapsed times."""
+        columns = self.sheet.columns
+        own = columns[self.columns[0]]
+        for column in (c for c in columns if c is not own and c.kind == "number" and _is_called_time(c)):
+            days, elapsed = _values(column), _values(own) * scale
+            if _are_serial_dates(days) and len(days) == len(elapsed):
+                zeros = (days % _MATLAB_AHEAD - _EXCEL_1970) * DAY - elapsed
+                if np.ptp(zeros) < _AGREEMENT_OF_CLOCKS:
+                    return Zero((round(float(zeros[0]), 3),))
+        return None
 
 
 @dataclass
@@ -153,12 +199,15 @@ class _Stamped(ClockReader):
     fraction: int | None = None
     """A column of fractions of a second."""
     _first: Stamps | None = None
+    _first_text: str = ""
     _possible: list[DateOrder] = field(default_factory=list)
     _day: float = 0.0
 
     def seconds(self, block: Block) -> Floats:
         text = self._text(block)
         stamps = parse_stamps(text)
+        if (offset := self._offset_in_header()) is not None:
+            np.nan_to_num(stamps.utc_offset, copy=False, nan=offset)
         if self.fraction is not None:
             scale = _FRACTIONS[folded(self.sheet.columns[self.fraction].header)]
             stamps.seconds[:] += np.nan_to_num(to_numbers(block.cells[self.fraction], ".")[0]) * scale
@@ -166,20 +215,27 @@ class _Stamped(ClockReader):
             timed = np.flatnonzero(~np.isnan(stamps.seconds))
             if not len(timed):
                 return stamps.seconds
-            self._first = stamps.row(int(timed[0]))
-            self._possible = [order for order in self._orders() if not np.isnan(self._first.days[order][0])]
-            if not self._possible and has_date(text[timed[0]].as_py().strip()):
+            self._first, self._first_text = stamps.row(int(timed[0])), " ".join(text[timed[0]].as_py().split())
+            self._possible = [o for o in self._orders(self._first_text) if not np.isnan(self._first.days[o][0])]
+            if not self._possible and has_date(self._first_text):
                 raise DataError(
                     f"{self.sheet.label}, {self.sheet.counted_in} {block.lines[timed[0]]}: the date in "
-                    f"{text[timed[0]].as_py()!r} does not exist. Check date_order under [time]."
+                    f"{self._first_text!r} does not exist. Check date_order under [time]."
                 )
         seconds = stamps.seconds - np.nan_to_num(stamps.utc_offset - self._first.utc_offset)
         if self._possible:
             seconds = self._with_days(stamps, seconds, self._first)
         # A logger that counts from 00:00:00 shows elapsed time.
         is_elapsed = not self._possible and (self._first.seconds[0] < 1 or self.settings.start is not None)
-        self._zero = None if is_elapsed else _zero_of(self._first, 0, self._possible)
+        self._zero = None if is_elapsed else _zero_of(self._first, self._first_text, self._possible)
         return seconds - (0.0 if is_elapsed else float(self._first.seconds[0]))
+
+    def _offset_in_header(self) -> float | None:
+        """From UTC, in s, under a header such as `Date Time, GMT-05:00`."""
+        zone = _ZONE_IN_HEADER.search(" ".join(self.sheet.columns[i].header for i in self.columns))
+        if not zone:
+            return None
+        return (3600.0 * int(zone["h"] or 0) + 60 * int(zone["m"] or 0)) * (-1 if zone["sign"] == "-" else 1)
 
     def _text(self, block: Block) -> Cells:
         if self.settings.format:
@@ -189,7 +245,7 @@ class _Stamped(ClockReader):
 
     def _with_days(self, stamps: Stamps, seconds: Floats, first: Stamps) -> Floats:
         elapsed = {order: stamps.days[order] - first.days[order][0] for order in self._possible}
-        # A run lasts hours, not months, so a change of date settles which number is the day.
+        # A run lasts hours, not months, so a change of date settles which number is the day, and which the year.
         span = {order: np.nan_to_num(np.abs(days), nan=1e5).sum() for order, days in elapsed.items()}
         self._possible = [order for order in span if span[order] == min(span.values())]
         days = elapsed[self._possible[0]]
@@ -248,9 +304,29 @@ def time_columns(sheet: Sheet) -> list[int]:
     numeric = [i for i, column in enumerate(sheet.columns) if column.kind == "number" and _rises(column)]
     named = [i for i in numeric if _is_called_time(sheet.columns[i])]
     named.sort(key=lambda i: _TIME_NAME.fullmatch(folded(sheet.columns[i].name)) is None)
-    first = sheet.columns[0]
-    is_bare_clock = first.header == "1" and 0 in numeric and len(first.sample) > 50 and _values(first)[0] == 0
-    return stamped + named or [0] * (is_bare_clock and not sheet.interval)
+    return stamped + named or ([0] if 0 in numeric and not sheet.interval and _is_bare_clock(sheet.columns[0]) else [])
+
+
+def _is_bare_clock(column: Column) -> bool:
+    """Whether a rising first column without a name holds times: they count from 0, or they are dates."""
+    values = _values(column)
+    if column.header != "1" or len(values) < 2:
+        return False
+    return bool(
+        (values[0] == 0 and len(column.sample) > 50) or _are_epoch_seconds(values[0]) or _are_serial_dates(values)
+    )
+
+
+def _are_epoch_seconds(seconds: float) -> bool:
+    """Unix's from 2001 on, or LabVIEW's."""
+    return 1e9 < seconds < 5e9
+
+
+def _are_serial_dates(values: Floats) -> bool:
+    """Days from 1990 to 2100 that creep forward. Seconds would make this a logger of over 200 Hz."""
+    if len(values) < 2:
+        return False
+    return bool(32874 < values[0] % _MATLAB_AHEAD < 73051 and 0 < np.ptp(values) / (len(values) - 1) < 0.005)
 
 
 def _is_called_time(column: Column) -> bool:
@@ -318,9 +394,4 @@ def _unit_of_times(sheet: Sheet, column: Column, stated: str | None) -> str | No
             f"{sheet.label}: column {column.header!r} is in '{own}', but time.unit in the rig file is "
             f"'{stated}'. Correct the rig file."
         )
-    values = _values(column)
-    # Days from 1990 to 2100 that creep forward. Seconds would make this a logger of over 200 Hz.
-    is_serial = (
-        len(values) > 1 and 32874 < values[0] % _MATLAB_AHEAD < 73051 and 0 < np.ptp(values) / (len(values) - 1) < 0.005
-    )
-    return stated or own or ("excel" if is_serial else None)
+    return stated or own or ("excel" if _are_serial_dates(_values(column)) else None)

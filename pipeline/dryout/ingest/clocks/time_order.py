@@ -4,11 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pyarrow.compute as pc
 
 from dryout.arrays import Bools, Floats, Ints
 from dryout.errors import DataError
 from dryout.formats import Block, Sheet
 from dryout.formats.cells import kind_of, not_a_number, to_numbers
+from dryout.formats.sheet import line_list
 from dryout.formats.stamps import DAY
 from dryout.ingest import flags
 from dryout.ingest.clocks.readers import ClockReader
@@ -42,9 +44,26 @@ class Rows:
         return Rows(np.concatenate([p.time for p in parts]), np.concatenate([p.lines for p in parts]), values)
 
 
+@dataclass
+class Lines:
+    """How many lines something concerns, and the first of them."""
+
+    count: int = 0
+    first: list[int] = field(default_factory=list)
+
+    def add(self, lines: Ints) -> None:
+        self.count += len(lines)
+        self.first += lines[: _MOST_LOOKED_AT - len(self.first)].tolist()
+
+    def listed(self, sheet: Sheet) -> str:
+        return line_list(self.first, sheet.counted_in, self.count)
+
+
 def read_rows(clock: ClockReader, wanted: Sequence[int], tally: Tally, *, typed: bool = False) -> Iterator[Rows]:
     """The rows that have a time. On a `typed` sheet a slip is an error, since a wrong value would be held."""
-    sheet, skipped, first_skipped = clock.sheet, 0, 0
+    sheet, skipped, garbled = clock.sheet, Lines(), {index: Lines() for index in wanted}
+    for note in sheet.notes:
+        tally.add(flags.UNREAD_NUMBERS, None, note)
     if sheet.cut_short:
         tally.add(flags.CUT_SHORT, None, f"{sheet.path.name} is cut short. What is complete was read.")
     for block in sheet.blocks(sorted({*clock.columns, *wanted})):
@@ -61,14 +80,25 @@ def read_rows(clock: ClockReader, wanted: Sequence[int], tally: Tally, *, typed:
             tally.add(flags.CUT_SHORT, None, f"The last line of {sheet.path.name}, {line}, is cut short and left out.")
         if is_lost.any():
             _refuse_a_new_header(sheet, block, np.flatnonzero(is_lost)[:_MOST_LOOKED_AT])
-            first_skipped = first_skipped or int(block.lines[is_lost][0])
-            skipped += int((is_lost & ~is_aside).sum())
+            skipped.add(block.lines[is_lost & ~is_aside])
+        for index, (_, odd) in numbers.items():
+            if len(odd := odd[~(is_lost | is_aside)[odd]]):
+                has_digit = np.asarray(pc.match_substring_regex(block.cells[index].take(odd), "[0-9]"))
+                garbled[index].add(block.lines[odd[has_digit]])
         yield rows.take(~(is_lost | is_aside)) if is_lost.any() or is_aside.any() else rows
-    if skipped:
-        sentence = (
-            f"Left out of {sheet.path.name}: {{n}} line(s) with no time or too many fields, from {first_skipped}."
-        )
-        tally.add(flags.SKIPPED_LINES, None, sentence, skipped)
+    _note_what_was_left(sheet, skipped, garbled, tally)
+
+
+def _note_what_was_left(sheet: Sheet, skipped: Lines, garbled: Mapping[int, Lines], tally: Tally) -> None:
+    opening = f"Left out of {sheet.path.name}: {{n}}"
+    if skipped.count:
+        sentence = f"{opening} line(s) with no time or too many fields ({skipped.listed(sheet)})."
+        tally.add(flags.SKIPPED_LINES, None, sentence, skipped.count)
+    for index, lines in garbled.items():
+        if lines.count:
+            header = sheet.columns[index].header
+            sentence = f"{opening} cell(s) of {header!r} with digits that make no number ({lines.listed(sheet)})."
+            tally.add(flags.UNREAD_NUMBERS, None, sentence, lines.count)
 
 
 def _at_fault(block: Block, fault: str) -> Bools:
@@ -124,6 +154,7 @@ class Timeline:
     _shift: float = 0.0
     _latest: float = -np.inf
     _held: tuple[Rows, ...] = ()
+    _first_backwards: int = 0
 
     def ordered(self, stream: Iterable[Rows]) -> Iterator[Rows]:
         for rows in stream:
@@ -211,7 +242,10 @@ class Timeline:
                 f"{sheet.label}, {sheet.counted_in} {rows.lines[:ready][~kept][0]}: this time or the next is out of "
                 "order. Correct it. If the clocks went back here, write times with their offset, like 02:10+01:00."
             )
-        sentence = f"Left out of {sheet.path.name}: {{n}} row(s) whose time runs backwards."
+        if not kept.all():
+            self._first_backwards = self._first_backwards or int(rows.lines[:ready][~kept][0])
+        where = f"{sheet.counted_in} {self._first_backwards}"
+        sentence = f"Left out of {sheet.path.name}: {{n}} row(s) whose time runs backwards, from {where}."
         stood_at = np.repeat(np.where(np.isfinite(latest[:-1]), latest[:-1], after), sizes)
         self.tally.mark(flags.TIME_BACKWARDS, None, sentence, stood_at, ~kept)
         place = np.arange(len(rows)) - np.repeat(starts, sizes)

@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -13,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from dryout.arrays import Floats
 from dryout.errors import UnitError
+from dryout.units.spellings import PRESSURE_KIND, pint_expression
 
 if TYPE_CHECKING:
     # pint's hints lose the type in arithmetic. Dimensions are checked at run time instead.
@@ -26,65 +26,6 @@ STANDARD_GRAVITY = 9.80665  # m/s^2
 ICE_POINT = 273.15  # K
 
 _LONGEST_UNIT = 60
-
-# Whole spellings, compared without case or spaces. In pint, C is a coulomb, F a farad and mK a millikelvin.
-_SPELLINGS = {
-    spelling: unit
-    for unit, spellings in {
-        "degC": "c °c ^c degc deg.c deg_c oc celsius degreec degreesc degreescelsius",
-        "degF": "f °f ^f degf deg.f deg_f fahrenheit degreef degreesf",
-        "K": "k °k degk kelvin",
-        "dimensionless": "- 1 none div divisions counts",
-        "W/(m*K)": "w/mk w/m-k w/m.k w/m°c",
-    }.items()
-    for spelling in spellings.split()
-}
-
-# Viscosities come in mPa s, so that one spelling is not read as megapascals.
-_CASED_WORDS = {"°C": "degC", "°F": "degF", "mPa": "mPa"}
-
-# Single words, compared without case.
-_WORDS = {
-    word: unit
-    for unit, words in {
-        "V": "v vdc vac vrms volt volts",
-        "mV": "mvdc mvac",
-        "A": "a adc aac arms amp amps ampere amperes",
-        "mA": "madc",
-        "W": "w watt watts",
-        "kW": "kw",
-        "kJ": "kj",
-        "kg": "kg",
-        "g": "g",
-        "m": "m",
-        "cm": "cm",
-        "mm": "mm",
-        "um": "um μm",
-        "ohm": "ohm ohms ω",
-        "N": "newton newtons",
-        "Hz": "hz",
-        "s": "s sec secs second seconds",
-        "min": "min mins minute minutes",
-        "hour": "h hr hrs hour hours",
-        "Pa": "pa",
-        "kPa": "kpa kpaa",
-        "MPa": "mpa mpaa",
-        "bar": "bar bara",
-        "mbar": "mbar mbara",
-        "psi": "psi psia psid",
-        "torr": "torr",
-        "pound": "lbm",
-        "ml": "cc ml",
-        "(gallon/min)": "gpm",
-        "(gallon/hour)": "gph",
-        "(l/min)": "lpm",
-        "(l/hour)": "lph",
-        "(ml/min)": "ccm mlpm",
-        "percent": "%",
-        "1": "pulse pulses",
-    }.items()
-    for word in words.split()
-}
 
 _DIMENSION_NAMES = {
     "K": "temperature",
@@ -106,14 +47,15 @@ _DIMENSION_NAMES = {
 }
 _ALSO_LOGGED = ("Hz", "N", "m/s", "m/s^2", "m^3", "kg", "J", "kg/m^3", "N/m", "J/(kg*K)", "Pa*s", "W/(m^2*K)")
 
-_PRESSURE_KIND = re.compile(r"(?P<unit>psi|m?bar|[km]?pa)[ _-]*\(?(?:(?P<gauge>g|gauge|gage)|a|abs)\)?", re.IGNORECASE)
-_FACTOR = re.compile(r"(?P<word>°?[^\W\d]+(?:2O)?|%)(?:(?:\^|\*\*)?(?P<power>[+-]?\d(?![\d.])))?|1(?= */|$)")
+# These end a channel's name like any unit, but nothing that a rig file describes is measured in them.
+_NOT_CONVERTED = ("deg", "degree", "degrees", "rad", "rad/s", "deg/s", "dB", "dBm", "slpm", "slm")
+
 _NUMBER_AND_UNIT = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 
 
 def is_gauge(text: str) -> bool:
     """Whether a unit is a pressure above the atmosphere's, such as psig or bar(g)."""
-    match = _PRESSURE_KIND.fullmatch(text.strip())
+    match = PRESSURE_KIND.fullmatch(text.strip())
     return bool(match and match["gauge"])
 
 
@@ -121,43 +63,13 @@ def is_gauge(text: str) -> bool:
 def parse_unit(text: str) -> pint.Unit:
     """The unit that a lab means by `text`. A gauge unit comes back as its size alone: see `is_gauge`."""
     unknown = UnitError(f"'{text[:_LONGEST_UNIT]}' is not a known unit. Write it like degC, bar or W/cm^2.")
-    expression = _pint_expression(text) if len(text) <= _LONGEST_UNIT else None
+    expression = pint_expression(text, ureg) if len(text) <= _LONGEST_UNIT else None
     if expression is None:
         raise unknown
     try:
         return ureg.Unit(expression)
     except Exception as error:  # pint's parser fails with many unrelated types
         raise unknown from error
-
-
-def _pint_expression(text: str) -> str | None:
-    """Rewrite in pint's spelling. Only names, one-digit powers, products and quotients get through."""
-    text = unicodedata.normalize("NFKC", re.sub("[ﾟº˚゜]", "°", text)).replace("−", "-").strip()
-    if pressure := _PRESSURE_KIND.fullmatch(text):
-        text = pressure["unit"]
-    if spelled := _SPELLINGS.get(re.sub(r"\s", "", text).casefold()):
-        return spelled
-
-    def term(part: str) -> str:
-        return "*".join(_factor(match) for match in _FACTOR.finditer(part))
-
-    if re.search(r"[^ */().·⋅-]", _FACTOR.sub("", text)) or text.count("(") != text.count(")"):
-        return None
-    if re.search(r"\([^)]*/", text):  # a quotient inside brackets keeps its own grouping
-        return _FACTOR.sub(_factor, text)
-    # Engineers read everything after a slash as the divisor: kg/m2s is kg/(m^2*s).
-    terms = [term(part) for part in text.split("/")]
-    if not all(terms):
-        return None if text else "dimensionless"
-    return "/".join(f"({part})" for part in terms)
-
-
-def _factor(match: re.Match[str]) -> str:
-    word = match["word"]
-    if word is None:
-        return "1"
-    word = _CASED_WORDS.get(word) or _WORDS.get(word.casefold(), word)
-    return f"{word}**{match['power']}" if match["power"] else word
 
 
 def is_convertible(text: str, target: str) -> bool:
@@ -174,14 +86,17 @@ def contradicts(stated: str | None, expected: str) -> bool:
         return False
     if not is_convertible(stated, expected):
         return True
-    if _PRESSURE_KIND.fullmatch(stated.strip()) and is_gauge(stated) != is_gauge(expected):
+    if PRESSURE_KIND.fullmatch(stated.strip()) and is_gauge(stated) != is_gauge(expected):
         return True
     change = conversion(stated, expected, barometer=0.0)
     return not (math.isclose(change.scale, 1) and abs(change.offset) < 1e-9)
 
 
+@lru_cache(maxsize=4096)
 def is_lab_unit(text: str) -> bool:
-    """Whether a word in a header is a unit. To pint, T1, P, G and "at" are units too, but no lab means that."""
+    """Whether a word in a header is a unit. P, G and "at" can be units too, but no lab means that there."""
+    if text in _NOT_CONVERTED:
+        return True
     if not re.search(r"[^\W\d]|[%℃℉]", text) or re.fullmatch(r"[A-Za-z]+[0-9]|at|[auGMPR]|pt|ch|none", text):
         return text in ("m2", "m3", "mm2", "cm2", "cm3")
     try:
