@@ -26,14 +26,17 @@ from dryout.validation import check_conduction, liquid_flow_columns
 from dryout_schemas.runs import Budget, Chf, Steps, Tests
 
 
-def analyse(name: str, samples: Samples, rig: Rig, fluid: Fluid, loss_fit: LossFit | None = None) -> RunResult:
-    """Reduce a run and judge it. Where the rig's heat loss is fitted, pass the campaign's `loss_fit`."""
+def analyse(
+    name: str, samples: Samples, rig: Rig, fluid: Fluid, loss_fit: LossFit | None = None, *, with_automatic: bool = True
+) -> RunResult:
+    """Reduce a run and judge it. Where the rig's heat loss is fitted, pass the campaign's `loss_fit`.
+
+    A run with decisions is reduced without them too, unless the caller has no use for that `automatic` result.
+    """
     if rig.heat_loss.is_fitted and loss_fit is None:
         raise ValueError("this rig corrects with a fitted heat loss: see measure_loss and fit_heat_loss")
     loss_fit = loss_fit if rig.heat_loss.is_fitted else None
-    automatic = _analyse(name, samples, rig, fluid, loss_fit, ())
-    if not rig.decision:
-        return automatic
+    automatic = _analyse(name, samples, rig, fluid, loss_fit, ()) if rig.decision and with_automatic else None
     return replace(_analyse(name, samples, rig, fluid, loss_fit, rig.decision), automatic=automatic)
 
 

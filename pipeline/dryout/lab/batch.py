@@ -1,6 +1,6 @@
 """Bringing the stored results of a set of runs up to date, with no more work than their changes call for."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -70,11 +70,13 @@ class Batch:
         report: bool,
         force: bool = False,
         quiet_for: float = 0.0,
+        held_back: Collection[Path] = (),
         cache: SweepCache | None = None,
     ) -> None:
         self.campaigns, self.out, self.cache = campaigns, out, cache or SweepCache()
         self.report, self.force, self.quiet_for = report, force, quiet_for
         self._runs = {label_of(campaign.name, run.name): run for campaign in campaigns for run in campaign.runs}
+        self._held_back = held_back
         self._statuses: dict[str, RunStatus] = {}
         self._watch = QuietWatch(self._runs.values(), quiet_for, self.cache)
 
@@ -107,12 +109,17 @@ class Batch:
 
     def statuses(self) -> list[RunStatus]:
         """Of every run, once all jobs are recorded."""
+        settled = self.settled()
+        return [settled[label] for label in dict.fromkeys([*self._runs, *settled])]
+
+    def settled(self) -> dict[str, RunStatus]:
+        """By label, of the runs for which no job is open."""
         refused = [
             status_of(c.name, name, "failed", stored_manifest(self.out / label_of(c.name, name)), fault)
             for c in self.campaigns
             for name, fault in c.refused.items()
         ]
-        return [*(self._statuses[label] for label in self._runs), *refused]
+        return self._statuses | {status.label: status for status in refused}
 
     def _job(self, stage: Literal["heat loss", "reduce"], campaign: Campaign, run: Run) -> Job:
         label, report = label_of(campaign.name, run.name), self.report and stage == "reduce"
@@ -125,7 +132,7 @@ class Batch:
                 yield job
 
     def _reduction_jobs(self, campaign: Campaign) -> Iterator[Job]:
-        points = self._loss_points(campaign)
+        points = self.loss_points(campaign)
         fit: dict[str, Any] = {"id": data_digest(points), "runs": list(points)}
         jobs = [
             replace(self._job("reduce", campaign, run), fit=fit if run.fits_heat_loss else None)
@@ -144,7 +151,7 @@ class Batch:
                 inputs = self.cache.get("loss", job.path)["inputs"]
                 self.record(job, Outcome(Fault(f"{campaign.rig_file}: {error}"), inputs))
 
-    def _loss_points(self, campaign: Campaign) -> dict[str, Any]:
+    def loss_points(self, campaign: Campaign) -> dict[str, Any]:
         """A run that is only held up keeps its earlier points, so that the others' results do not waver."""
         points = {}
         for run in sorted(campaign.runs, key=lambda run: run.name):
@@ -188,6 +195,8 @@ class Batch:
         return job.label not in self._statuses
 
     def _is_quiet(self, job: Job) -> bool:
+        if job.path in self._held_back:
+            return False
         return self._watch.is_quiet(self._runs[job.label])
 
     def _stored_hash(self, job: Job) -> str | None:

@@ -51,10 +51,10 @@ class LoadedRun:
         with self._naming_the_run():
             return measure_loss(self.samples, rig, self.fluid)
 
-    def reduce(self, loss_fit: LossFit | None = None) -> RunResult:
+    def reduce(self, loss_fit: LossFit | None = None, *, with_automatic: bool = True) -> RunResult:
         rig = self.pinned.rig
         with self._naming_the_run():
-            return analyse(self.run.name, self.samples, rig, self.fluid, loss_fit)
+            return analyse(self.run.name, self.samples, rig, self.fluid, loss_fit, with_automatic=with_automatic)
 
     @contextmanager
     def _naming_the_run(self) -> Iterator[None]:

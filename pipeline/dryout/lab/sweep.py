@@ -31,6 +31,8 @@ class Request:
     force: bool = False
     quiet_for: float = 0.0
     table: Path | None = None
+    held_back: tuple[Path, ...] = ()
+    """Runs that the caller knows to be still growing. They wait, whatever their files' times say."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ class Sweep:
             report=request.report,
             force=request.force,
             quiet_for=request.quiet_for,
+            held_back=request.held_back,
             cache=cache,
         )
         self._earlier = self._contents = stored_contents(request.out)
