@@ -19,6 +19,7 @@ from dryout.errors import DryoutError
 _COMMANDS = {
     "process": "reduce a lab's new and changed runs, benchmark them and write the reports",
     "reduce": "reduce single runs, without Prefect",
+    "review": "check runs, decide and sign off in the browser, and watch a run live",
     "inspect": "show what a logger file holds",
     "init": "draft a rig file from a log",
     "benchmark": "score the correlations on tables of CHF points",
