@@ -71,3 +71,43 @@ def test_a_bad_run_exits_1_and_the_others_are_done(cli, tmp_path):
 def test_a_files_text_cannot_steer_the_terminal(cli, tmp_path):
     (tmp_path / "log.csv").write_text("time,\x1b[2Jtc\n0,1\n1,2\n")
     assert "\\x1b[2Jtc" in cli("inspect", tmp_path / "log.csv").out
+
+
+def drafted(cli, tmp_path, headers):
+    """The column of each sensor in the draft for a log with these headers, by its table and key, and the draft."""
+    row = ",".join(["25"] * len(headers))
+    (tmp_path / "log.csv").write_text(f"time [s],{','.join(headers)}\n0,{row}\n1,{row}\n2,{row}\n")
+    settings = tomllib.loads(cli("init", tmp_path / "log.csv").out)
+    tables = {table: settings.get(table, {}) for table in ("sensors", "preheater", "wall")}
+    columns = {f"{table}.{key}": sensor["column"] for table, keys in tables.items() for key, sensor in keys.items()}
+    return {key: column for key, column in columns.items() if column != "?"}, settings
+
+
+@pytest.mark.parametrize(
+    "roles",
+    [
+        {"V_TS [V]": "sensors.voltage", "I_TS [A]": "sensors.current", "Ts1 [C]": "wall.Ts1"},
+        {"V_TS": "sensors.voltage", "I_TS": "sensors.current", "Ts": "wall.Ts", "T_TS_in": "sensors.T_in"},
+        {"TS voltage [V]": "sensors.voltage", "TS_I [mA]": "sensors.current", "TS_2 [mV]": "wall.TS_2"},
+        {"Q_TS [W]": "sensors.power", "P_TS_out": "sensors.P_out", "Ts1_V": "wall.Ts1_V"},
+        {"Qpre [W]": "preheater.power", "Tpre [C]": "preheater.T_in", "Q [W]": "sensors.power"},
+        {
+            "V_PH [V]": "preheater.voltage",
+            "I_PH [A]": "preheater.current",
+            "Preheater inlet [C]": "preheater.T_in",
+            "Preheater outlet [C]": "sensors.T_in",
+            "P_pre_in [bar]": "preheater.P_in",
+            "V_TS [V]": "sensors.voltage",
+        },
+        {"Preheater power [W]": None, "Preheater wall [C]": None, "T_pre_out [C]": None, "T_in [C]": "sensors.T_in"},
+    ],
+)
+def test_init_tells_the_test_section_from_the_preheater_and_from_a_surface(cli, tmp_path, roles):
+    columns, _ = drafted(cli, tmp_path, roles)
+    assert columns == {role: header.partition(" [")[0] for header, role in roles.items() if role}
+
+
+def test_init_groups_the_thermocouples_of_each_rake_and_asks_for_their_depths(cli, tmp_path):
+    _, settings = drafted(cli, tmp_path, ["Rake1_top [C]", "Rake1_low [C]", "rake B 1 [C]", "T_rake_2 [C]", "Tw [C]"])
+    found = [(thermocouple.get("rake"), thermocouple.get("depth")) for thermocouple in settings["wall"].values()]
+    assert found == [*((rake, "? mm") for rake in ("rake1", "rake1", "rakeB", "rake")), (None, None)]

@@ -1,4 +1,4 @@
-"""The example lab: two synthetic campaigns, and the published points that the first one imitates."""
+"""The example lab: four synthetic campaigns, and the published points that the first one imitates."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,10 +16,12 @@ from dryout.units import ICE_POINT, conversion
 
 HEAT_SINK = Path(__file__).with_name("synthetic_heat_sink.toml")
 MICROTUBE = Path(__file__).with_name("synthetic_microtube.toml")
+COLD_PLATE = Path(__file__).with_name("synthetic_cold_plate.toml")
+PREHEATED_TUBE = Path(__file__).with_name("synthetic_preheated_tube.toml")
 TABLE_4 = Path(__file__).with_name("qu_mudawar_2004.points.csv")
 
 _HEATER_RESISTANCE = 0.16  # ohm
-_DECIMALS = {"W": 1, "g/s": 4, "g/min": 2, "degC": 2, "bar": 4, "kPa": 1, "V": 4, "A": 3}
+_DECIMALS = {"W": 1, "mW": 0, "g/s": 4, "g/min": 2, "degC": 2, "bar": 4, "kPa": 1, "V": 4, "A": 3}
 # Shares of CHF: coarse steps, then fine ones, then the step that causes the excursion.
 _APPROACH = np.array([0.06, 0.12, 0.2, 0.3, 0.42, 0.55, 0.68, 0.8, 0.9, 0.94, 0.97, 1.0, 1.03])
 _MICROTUBE_APPROACH = np.array([0.03, 0.06, 0.09, *_APPROACH[1:]])  # the heat-loss fit needs steps that do not boil
@@ -32,7 +34,13 @@ Runs = Iterator[tuple[str, list[Scenario]]]
 def example_lab() -> dict[str, bytes]:
     """Every file of the lab, by its relative path. The simulator is seeded, so they never change."""
     files = {TABLE_4.name: TABLE_4.read_bytes()}
-    for rig_file, runs in ((HEAT_SINK, heat_sink_runs()), (MICROTUBE, microtube_runs())):
+    campaigns = {
+        HEAT_SINK: heat_sink_runs(),
+        MICROTUBE: microtube_runs(),
+        COLD_PLATE: cold_plate_runs(),
+        PREHEATED_TUBE: preheated_tube_runs(),
+    }
+    for rig_file, runs in campaigns.items():
         rig = load_rig(rig_file)
         files[f"{rig_file.stem}/rig.toml"] = rig_file.read_bytes()
         for run, tests in runs:
@@ -123,3 +131,36 @@ def _microtube_test(G: int, shares: Floats, seed: int, delay: float = 4.0) -> Sc
         flow_noise=0.002,
         seed=seed,
     )
+
+
+def cold_plate_runs() -> Runs:
+    """CHF at two flows. A tenth of the power is lost, and two thermocouples are off."""
+    for seed, (G, critical_power) in enumerate([(200, 120.0), (300, 155.0)], start=300):
+        scenario = Scenario(
+            powers=(_APPROACH * critical_power).tolist(),
+            durations=[150.0, *[90.0] * (len(_APPROACH) - 1)],
+            G=G,
+            T_in=22 + ICE_POINT,
+            P_out=1.2e5,
+            dP=20.0 * G,
+            excursion=Excursion(delay=20.0, duration=30.0),
+            time_constant=10.0,
+            rate=0.5,
+            loss_conductance=0.25,
+            temperature_noise=0.03,
+            boiling_noise=0.05,
+            offsets={"in_top": 0.25, "out_bottom": -0.15},
+            seed=seed,
+        )
+        yield f"g{G}", [scenario]
+
+
+def preheated_tube_runs() -> Runs:
+    """A dry test for the heat loss, CHF with a two-phase inlet, and a sweep of the quality at one power."""
+    tube = replace(_microtube_test(500, 0.5 * _APPROACH, seed=400), rate=2.0, loss_conductance=0.02)
+    held = replace(tube, excursion=None, superheat=4.0)
+    dry = replace(held, G=0.0, dP=0.0, P_out=1e3, T_in=tube.T_ambient, time_constant=15.0, rate=0.5, seed=401)
+    yield "dry", [replace(dry, powers=[0.15, 0.3, 0.45, 0.6, 0.75], durations=[150.0] * 5)]
+    yield "two_phase_inlet", [replace(tube, preheat=30.0)]
+    preheats = [4.0, 9.0, 18.0, 26.0, 34.0, 42.0, 50.0]
+    yield "quality_sweep", [replace(held, powers=[8.0] * 7, durations=[40.0] * 7, preheat=preheats, seed=402)]

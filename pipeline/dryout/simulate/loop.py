@@ -93,7 +93,7 @@ def _log(rig: Rig, fluid: Fluid, scenario: Scenario) -> pd.DataFrame:
         for index, position in enumerate(model.positions.values()):
             for name in position.thermocouples:
                 log[name] += dryout.spread ** abs(index - dryout.thermocouple % len(model.positions)) * excess
-    return pd.DataFrame(log)
+    return pd.DataFrame(log | {name: log[name] + offset for name, offset in scenario.offsets.items()})
 
 
 def _wet_readings(model: Model) -> tuple[dict[str, Floats], Floats]:

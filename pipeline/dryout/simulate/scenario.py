@@ -1,7 +1,7 @@
 """What happens in a synthetic test: the settings of each step, and how the wall dries out."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -84,6 +84,8 @@ class Scenario:
     """How much too warm the inlet thermocouple reads in each of the last steps."""
     loss_conductance: float = 0.0
     T_ambient: float = 295.15
+    offsets: Mapping[str, float] = field(default_factory=dict)
+    """How much too high these sensors read."""
     power_noise: float = 0.001
     mains_wander: float = 0.001
     temperature_noise: float = 0.08

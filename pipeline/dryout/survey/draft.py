@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from dryout.formats import Column, Sheet
 from dryout.rig.load import BLANK
-from dryout.rig.sensors import Sensors
+from dryout.rig.sensors import PREHEATER, Preheater, Sensors
 from dryout.survey.roles import Guess, guess_roles
 from dryout.survey.sheets import Survey
 from dryout.units import is_gauge
@@ -27,7 +27,7 @@ fluid = "?"  # a CoolProp name such as "Water" or "R134a", or the path of a satu
 # cell_width = "? mm"  # one channel and one fin
 # base_width = "? mm"
 # heated_length = "? mm"
-# conductivity = "? W/(m*K)"
+# conductivity = "? W/(m*K)"  # or a table: [["20 degC", "? W/(m*K)"], ["150 degC", "? W/(m*K)"]]
 
 # [geometry]
 # kind = "tube"  # heated by current through its wall
@@ -50,7 +50,20 @@ _SENSORS = """
 _WALL = """
 [wall]
 # Thermocouples on the heated wall. Remove any other. Add z = "5 mm" for the distance from the start of
-# heating, and in a heat sink depth = "2 mm" for that below the channel floor."""
+# heating, and in a heat sink depth = "2 mm" for that below the channel floor. Give those that lie in one line at
+# different depths a shared name, like rake = "centre"."""
+_PREHEATER = """
+# A preheater's power, and the temperature of the liquid that enters it, give the quality of a two-phase inlet."""
+_CHOICES = """
+# [heat_flux]
+# source = "rake"  # take the flux from the rakes, not from the electrical power
+
+# [heat_loss]
+# method = "dry"  # take off the loss that runs with an empty section show; "fit" takes it from single-phase steps
+
+# [offsets]
+# correct = true  # take off each thermometer's offset, as a stretch with the heater off shows it"""
+_RAKE = re.compile(r"rake[ _-]*([a-z](?![a-z])|\d+(?=[ _.-]+\w))?", re.IGNORECASE)
 _NEEDED = ("flow", "T_in", "P_out")
 
 
@@ -60,7 +73,7 @@ def draft_rig(name: str, surveys: Sequence[Survey], decimal: str | None) -> str:
     distinct = {tuple(column.name for column in one.sheet.columns): one for one in reversed(surveys)}
     surveys = [one for one in surveys if any(one is kept for kept in distinct.values())]
     guesses = guess_roles([(one.sheet, readings) for one in surveys for readings in one.channels])
-    has_gauge = any(guess.role in ("P_in", "P_out", "P_pump") and is_gauge(guess.unit or "") for guess in guesses)
+    has_gauge = any("P_" in (guess.role or "") and is_gauge(guess.unit or "") for guess in guesses)
     sheets = [one.sheet for one in surveys]
     lines = [
         _OPENING.format(name=_quoted(f"Rig of {name}"), barometer="" if has_gauge else "# "),
@@ -68,8 +81,11 @@ def draft_rig(name: str, surveys: Sequence[Survey], decimal: str | None) -> str:
         *(["", '[files."*"]', f'decimal = "{decimal}"'] if decimal else []),
         _SENSORS,
         *_sensors(guesses, sheets),
+        _PREHEATER,
+        *_preheater(guesses, sheets),
         _WALL,
         *_walls(guesses, sheets),
+        _CHOICES,
     ]
     if unused := [guess for guess in guesses if guess.role is None]:
         lines += ["", "# The other channels:", *(f"# {_sensor(guess, sheets)}  # {_range(guess)}" for guess in unused)]
@@ -117,6 +133,24 @@ def _sensors(guesses: Sequence[Guess], sheets: Sequence[Sheet]) -> Iterator[str]
                 yield '# resistance = { value = "? ohm" }  # in place of the line above'
 
 
+def _preheater(guesses: Sequence[Guess], sheets: Sequence[Sheet]) -> Iterator[str]:
+    """The table is optional, so it is commented out unless the log has all that it needs."""
+    found = {role: guess for role in Preheater.model_fields for guess in guesses if guess.role == PREHEATER + role}
+    electrical = ["power"]
+    if found.keys() & {"voltage", "current"}:
+        electrical = ["voltage", "resistance" if "resistance" in found and "current" not in found else "current"]
+    needed = [*electrical, "T_in"]
+    usable = {role for role, guess in found.items() if not guess.is_signal}
+    is_complete = usable >= set(needed)
+    yield f"{'# ' * (not is_complete)}[preheater]"
+    for role in dict.fromkeys([*needed, *found]):
+        is_left_out = not is_complete or role not in usable or role not in (*needed, "P_in")
+        if guess := found.get(role):
+            yield f"{'# ' * is_left_out}{role} = {_sensor(guess, sheets)}  # {_remark(guess)}"
+        else:
+            yield f'# {role} = {{ column = "{BLANK}", unit = "{BLANK}" }}'
+
+
 def _walls(guesses: Sequence[Guess], sheets: Sequence[Sheet]) -> Iterator[str]:
     taken = set(Sensors.model_fields)
     for guess in (guess for guess in guesses if guess.role == "wall"):
@@ -125,7 +159,9 @@ def _walls(guesses: Sequence[Guess], sheets: Sequence[Sheet]) -> Iterator[str]:
         while key in taken:
             key += "_"
         taken.add(key)
-        yield f"{key} = {_sensor(guess, sheets)}  # {_remark(guess)}"
+        rake = _RAKE.search(guess.readings.column.name)
+        place = [f'depth = "{BLANK} mm"', f'rake = "rake{rake[1] or ""}"'] if rake else []
+        yield f"{key} = {_sensor(guess, sheets, place)}  # {_remark(guess)}"
 
 
 def _column_name(sheet: Sheet, column: Column) -> str:
@@ -136,7 +172,7 @@ def _column_name(sheet: Sheet, column: Column) -> str:
     return f"column {next(i for i, other in enumerate(sheet.columns) if other is column) + 1}"
 
 
-def _sensor(guess: Guess, sheets: Sequence[Sheet]) -> str:
+def _sensor(guess: Guess, sheets: Sequence[Sheet], more: Sequence[str] = ()) -> str:
     sheet = guess.sheet
     name = _column_name(sheet, guess.readings.column)
     keys = [f"column = {_quoted(name)}", f"unit = {_quoted(guess.unit or BLANK)}"]
@@ -144,13 +180,13 @@ def _sensor(guess: Guess, sheets: Sequence[Sheet]) -> str:
         keys.append(f"file = {_quoted(sheet.name or sheet.path.name)}")
     if guess.is_signal and guess.role:
         keys.append(f"calibration = {{ {_calibration(guess)} }}")
-    return f"{{ {', '.join(keys)} }}"
+    return f"{{ {', '.join([*keys, *more])} }}"
 
 
 def _calibration(guess: Guess) -> str:
     if guess.role == "flow" and "A" not in (guess.unit or ""):
         return f'kind = "pulses", k_factor = "{BLANK} pulses/l"'
-    if guess.role == "wall" or (guess.role or "").startswith("T_"):
+    if guess.role == "wall" or "T_" in (guess.role or ""):
         return f'kind = "thermocouple", type = "{BLANK}", cold_junction = "{BLANK} degC"'
     return f'kind = "linear", gain = "{BLANK}", offset = "{BLANK}", unit = "{BLANK}"'
 

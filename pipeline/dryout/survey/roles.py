@@ -1,10 +1,11 @@
 """Guessing what a channel measures, and in which unit, from its name."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from dryout.formats import Sheet
+from dryout.rig.sensors import PREHEATER
 from dryout.survey.sheets import Readings
 from dryout.units import is_convertible, is_lab_unit
 
@@ -30,9 +31,10 @@ _ROLES = {
     "ohm": {"resistance": ""},
 }
 _ELSEWHERE = (
-    r"pre ?heat\w*|inline|tank|reservoir|condens\w*|chiller|cool\w*|bath|cjc?|junction|panel|ptemp|batt\w*|set ?point"
+    r"inline|tank|reservoir|condens\w*|chiller|cool\w*|bath|cjc?|junction|panel|ptemp|batt\w*|set ?point"
     r"|baro\w*|atm\w*"
 )
+_PREHEATER = r"pre ?heat\w*|[iptquvw]?pre|ph|vorw[aä]rm\w*"
 _HEATER = r"heat(?:er|ing)?|test section|supply"
 _COLDEST_LIKELY = 230.0  # K; and no rig rests at 230 degC
 
@@ -42,7 +44,7 @@ class Guess:
     sheet: Sheet
     readings: Readings
     role: str | None
-    """A key of `[sensors]`, or "wall"."""
+    """A key of `[sensors]`, `preheater_` and a key of that table, or "wall"."""
     unit: str | None
     unit_is_guessed: bool = False
     is_signal: bool = False
@@ -56,15 +58,9 @@ def guess_roles(channels: Sequence[tuple[Sheet, Readings]]) -> list[Guess]:
     if len(pressures) == 1 and not any(guess.role == "P_out" for guess in guesses):
         guesses = [replace(guess, role="P_out") if guess.role == "Pa" else guess for guess in guesses]
     chosen: dict[str | None, Guess] = {}
-    for guess in sorted(guesses, key=lambda guess: (guess.is_signal, not _says(_HEATER, _words(guess.readings)))):
+    for guess in sorted(guesses, key=_rank):
         chosen.setdefault(guess.role, guess)
-    unneeded = {"Pa"}
-    # A column of watts that is not called power may be a heat flow that the logger worked out.
-    is_named = "power" in chosen and _says(_QUANTITIES["W"], _words(chosen["power"].readings))
-    if {"voltage", "current"} <= chosen.keys() and not is_named:
-        unneeded |= {"power", "resistance"}
-    elif "power" in chosen:
-        unneeded |= {"voltage", "current", "resistance"}
+    unneeded = {"Pa", *_surplus_meters(chosen, ""), *_surplus_meters(chosen, PREHEATER)}
     return [
         guess
         if guess.role == "wall" or (chosen[guess.role] is guess and guess.role not in unneeded)
@@ -73,10 +69,29 @@ def guess_roles(channels: Sequence[tuple[Sheet, Readings]]) -> list[Guess]:
     ]
 
 
+def _rank(guess: Guess) -> tuple[bool, ...]:
+    """Of the channels that could have one role, the lowest gets it."""
+    words = _words(guess.readings)
+    return guess.is_signal, _says(_PREHEATER, words), not _says(_HEATER, words), not _says(_INLET, words)
+
+
+def _surplus_meters(chosen: Mapping[str | None, Guess], heater: str) -> set[str]:
+    power, voltage, current, resistance = (heater + role for role in ("power", "voltage", "current", "resistance"))
+    # A column of watts that is not called power may be a heat flow that the logger worked out.
+    is_named = power in chosen and _says(_QUANTITIES["W"], _words(chosen[power].readings))
+    if {voltage, current} <= chosen.keys() and not is_named:
+        return {power, resistance}
+    return {voltage, current, resistance} if power in chosen else set()
+
+
 def _words(readings: Readings) -> str:
-    """`Tw3_inletTemp` gives `tw 3 inlet temp`."""
+    """`Tw3_inletTemp` gives `tw 3 inlet temp`, and `V_TS` gives `v test section`."""
     name = readings.column.name.replace("Δ", "d").replace("dP", "dp")
-    return " ".join(re.findall(r"[^\W\d_]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name))).casefold()
+    words = " ".join(re.findall(r"[^\W\d_]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name))).casefold()
+    # Ts is a surface temperature. TS, beside a word for a quantity or after a symbol, says where that is measured.
+    spelt_out = re.sub(r"\bts\b", "test section", words)
+    names_a_quantity = _says("|".join(_QUANTITIES.values()), spelt_out) and not re.match(r"ts \d", words)
+    return spelt_out if names_a_quantity or not words.startswith("ts") else words
 
 
 def _says(pattern: str, words: str) -> bool:
@@ -110,7 +125,20 @@ def _guess(sheet: Sheet, readings: Readings) -> Guess:
     role = next((role for role, pattern in _ROLES[quantity].items() if _says(pattern, words)), None)
     if not (measured or is_signal):
         unit = _likely_unit(quantity, readings)
-    return Guess(sheet, readings, role or ("wall" if quantity == "K" else quantity), unit, unit != stated, is_signal)
+    if _says(_PREHEATER, words):
+        role = _at_preheater(quantity, role)
+    else:
+        role = role or ("wall" if quantity == "K" else quantity)
+    return Guess(sheet, readings, role, unit, unit != stated, is_signal)
+
+
+def _at_preheater(quantity: str, role: str | None) -> str | None:
+    """What leaves the preheater enters the test section."""
+    if quantity == "K":
+        return {None: f"{PREHEATER}T_in", "T_in": f"{PREHEATER}T_in", "T_out": "T_in"}.get(role)
+    if quantity == "Pa":
+        return {None: f"{PREHEATER}P_in", "P_in": f"{PREHEATER}P_in", "P_out": "P_in"}.get(role)
+    return role if quantity == "kg/s" else f"{PREHEATER}{role}"
 
 
 def _likely_unit(quantity: str, readings: Readings) -> str | None:
