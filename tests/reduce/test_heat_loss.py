@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from dryout.analysis import measure_loss
 from dryout.errors import DataError
 from dryout.fluids import get_fluid
-from dryout.reduce import fit_heat_loss
+from dryout.reduce import LossPoints, fit_heat_loss
 from tests.support import analysed, heat_sink, samples_of, simulated, water_run
 
 RIG = heat_sink()
@@ -80,3 +81,33 @@ def test_the_heat_that_a_ramp_stores_is_not_taken_for_a_loss():
 def test_a_correction_that_the_run_contradicts_is_flagged(fraction, flagged):
     rig = heat_sink(heat_loss={"method": "fraction", "fraction": fraction})
     assert ("loss_misfit" in analysed(simulated(rig, water_run()).log, rig).point["flags"]) == flagged
+
+
+DRY = water_run(
+    powers=[2.0, 4.0, 6.0, 8.0], durations=[150.0] * 4, G=0.0, T_in=295.15, excursion=None, loss_conductance=0.1
+)
+
+
+def test_dry_tests_give_the_loss_that_corrects_the_other_runs():
+    rig = heat_sink(heat_loss={"method": "dry"})
+    run = simulated(rig, water_run(loss_conductance=0.1))
+    fit = fit_heat_loss([points_of(log, rig) for log in (simulated(rig, DRY).log, run.log)])
+    assert (fit.points, fit.slope) == (4, pytest.approx(0.1, rel=0.005))
+    assert 0.005 * 0.1 < fit.uncertainty(0, 1) < 0.02 * 0.1  # the wattmeter's 0.5 %, and a little scatter
+    point = analysed(run.log, rig, fit).point
+    assert point["heat_loss"] == pytest.approx(run.truth["loss"][8], rel=0.005)
+    assert "unphysical_loss" not in point["flags"]
+
+
+def test_the_scatter_of_a_fit_is_that_of_a_textbook_regression():
+    above, loss = (10.0, 20.0, 30.0, 40.0, 55.0), (0.3, 0.35, 0.7, 0.8, 1.1)
+    expected = stats.t.ppf(0.975, 3) * stats.linregress(above, loss).stderr
+    assert fit_heat_loss([LossPoints(above, loss, {})]).uncertainty(0, 1) == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("loss", "flagged"), [((1.0, 2.1, 3.0), False), ((3.0, 2.1, 1.0), True), ((-30.0, -29.9, -29.8), True)]
+)
+def test_a_fit_that_falls_or_is_negative_is_flagged(loss, flagged):
+    rig, fit = heat_sink(heat_loss={"method": "fit"}), fit_heat_loss([LossPoints((10.0, 20.0, 30.0), loss, {})])
+    assert ("unphysical_loss" in analysed(simulated(rig, water_run()).log, rig, fit).point["flags"]) == flagged
