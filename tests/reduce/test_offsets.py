@@ -36,7 +36,8 @@ def test_they_are_corrected_if_the_rig_file_asks(run):
 def test_the_most_accurate_thermometer_is_the_reference():
     rig = heat_sink(sensors={"T_in": {"column": "T_in", "unit": "degC", "accuracy": "0.03 K"}})
     point = analysed(simulated(rig, replace(AT_ROOM, offsets=dict.fromkeys([*rig.wall, "T_out"], 0.25))).log, rig).point
-    assert (point["offset_T_in"], point["offset_tc1"]) == pytest.approx((0, 0.25), abs=0.03)
+    assert point["offset_T_in"] == 0
+    assert np.mean([point[f"offset_{name}"] for name in rig.wall]) == pytest.approx(0.25, abs=0.03)
 
 
 def test_a_section_that_is_still_cooling_shows_no_offsets(run):
@@ -52,8 +53,9 @@ def test_the_end_of_a_log_serves_once_it_has_cooled():
 
 
 def test_a_hot_loops_own_heat_loss_is_no_sure_offset():
-    log = simulated(RIG, replace(AT_ROOM, T_in=333.0, G=86.0, loss_conductance=0.04, offsets={})).log
-    assert analysed(log, RIG).point["offset_T_in"] > 0.2
+    log = simulated(RIG, replace(AT_ROOM, T_in=333.0, offsets={})).log
+    log["T_out"] -= 1.1  # 0.04 W/K to a room that is 38 K colder, from 0.32 g/s
+    assert analysed(log, RIG).point["offset_T_out"] == pytest.approx(-1.1, abs=0.03)
     assert "sensor_offset" not in flags_of(analysed(log, RIG))
     assert "offsets_doubtful" in flags_of(analysed(log, CORRECTING))
 

@@ -95,9 +95,11 @@ def _in_stretch(
     best = _AS_ACCURATE * min(accuracies.values(), default=0.0)
     references = tuple(name for name, accuracy in accuracies.items() if accuracy <= best) or tuple(thermometers)
     temperature = float(np.median([means[name] for name in references]))
+    errors = {name: _uncertainty(window, timeline) for name, window in thermometers.items()}
+    of_reference = np.linalg.norm([errors[name] for name in references]) / len(references)
     offsets = {
-        name: Offset(means[name] - temperature, _uncertainty(window, timeline), accuracies.get(name))
-        for name, window in thermometers.items()
+        name: Offset(means[name] - temperature, float(np.hypot(errors[name], of_reference)), accuracies.get(name))
+        for name in thermometers
     }
     applies = rig.offsets.correct and max(abs(offset.value) for offset in offsets.values()) <= _LARGEST_OFFSET
     return Offsets(

@@ -31,9 +31,10 @@ def flux_axis(rig: Rig | None) -> Axis:
 
 
 def last_wall(rig: Rig, steps: pd.DataFrame) -> str:
-    """The live thermocouple nearest the outlet, where CHF usually begins. Empty if there is none."""
-    live = [name for name in rig.wall if f"T_w_{name}" in steps and steps[f"T_w_{name}"].notna().any()]
-    return max(reversed(live), key=lambda name: rig.wall[name].z or 0, default="")
+    """The live wall position nearest the outlet, where CHF usually begins. Empty if there is none."""
+    positions = rig.wall_positions()
+    live = [name for name in positions if f"T_w_{name}" in steps and steps[f"T_w_{name}"].notna().any()]
+    return max(reversed(live), key=lambda name: positions[name].z or 0, default="")
 
 
 def ring_chf(chart: Chart, rows: pd.DataFrame) -> None:
@@ -74,7 +75,8 @@ class Curves:
         (row,) = self.tests[self.tests["test"] == test].to_dict("records")
         steps = self._swept(row["approach"])
         steps = steps[steps["test"] == test]
-        stable, places = steps[is_stable(steps)], {n: wall.z for n, wall in self.rig.wall.items() if wall.z is not None}
+        stable = steps[is_stable(steps)]
+        places = {name: wall.z for name, wall in self.rig.wall_positions().items() if wall.z is not None}
         if len(set(places.values())) < 2 or stable.empty or row["kind"] == "adiabatic":
             return None
         chart, stepped = Chart(charts.DISTANCE, charts.WALL, self.display), self._axis(row["approach"])
@@ -165,7 +167,7 @@ class Curves:
         series: Mapping[str, pd.DataFrame] = (
             self._by_test(at_wall(steps, self.wall), f", {self.wall}")
             if steps["test"].nunique() > 1
-            else {name: at_wall(steps, name) for name in self.rig.wall}
+            else {name: at_wall(steps, name) for name in self.rig.wall_positions()}
         )
         chart, has_unsteady = Chart(x, y, self.display), False
         for index, (label, rows) in enumerate(series.items()):

@@ -9,7 +9,7 @@ import jinja2
 
 from dryout import __version__
 from dryout.report.listing import seeks_chf, verdict_words
-from dryout.report.numbers import significant
+from dryout.report.numbers import rounded_pair, significant
 
 _LONG_PAGE = 4  # sections
 
@@ -57,5 +57,10 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters["embedded"] = _embedded
-    environment.globals |= {"seeks_chf": seeks_chf, "significant": significant, "verdict_words": verdict_words}
+    environment.globals |= {
+        "seeks_chf": seeks_chf,
+        "significant": significant,
+        "rounded_pair": rounded_pair,
+        "verdict_words": verdict_words,
+    }
     return environment

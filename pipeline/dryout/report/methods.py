@@ -24,6 +24,11 @@ _SENSORS = {
     "P_in": "Inlet pressure",
     "P_out": "Outlet pressure",
     "dP": "Pressure drop",
+    "preheater_power": "Preheater power",
+    "preheater_voltage": "Preheater voltage",
+    "preheater_current": "Preheater current",
+    "preheater_resistance": "Preheater resistance",
+    "preheater_T_in": "Temperature before the preheater",
 }
 # Each with its title, and whether its uncertainty is given as a share of its value.
 _RESULTS = {
@@ -47,6 +52,8 @@ _HEAT_LOSS = {
     "line": "A heat loss linear in the wall's temperature above ambient was taken off the power.",
     "fit": "The heat loss was measured by the energy balance of the single-phase steps, fitted as a line in the wall's "
     "temperature above ambient, and taken off the power.",
+    "dry": "The heat loss was measured by heating the empty section, fitted as a line in the wall's temperature above "
+    "ambient, and taken off the power.",
 }
 
 
@@ -59,7 +66,7 @@ class Uncertainty:
 
 def uncertainties(study: Study, rig: Rig) -> list[Uncertainty]:
     """The instruments as the rig file states them, then the results: at the CHF points, or else at all steady steps."""
-    sensors = {_SENSORS[name]: [sensor] for name, sensor in rig.sensors.present().items() if name in _SENSORS}
+    sensors = {_SENSORS[name]: [sensor] for name, sensor in rig.all_sensors().items() if name in _SENSORS}
     sensors |= {"Wall thermocouples": list(rig.wall.values())} if rig.wall else {}
     stated = [
         Uncertainty(title, "instrument", " or ".join(dict.fromkeys(s.accuracy or "not stated" for s in group)))
@@ -129,13 +136,21 @@ def _reduction(study: Study, rig: Rig) -> Iterator[str]:
     if on_ramp.any():
         ramps = _count(steps["test"][on_ramp].nunique(), "test")
         yield f"In {ramps}, the power was ramped and averaged in bins of time."
-    if rig.heat_loss.method in _HEAT_LOSS:
+    by_rake = rig.heat_flux.source == "rake"
+    if not by_rake:
         yield _HEAT_LOSS[rig.heat_loss.method]
-    else:
-        yield "The measured heat loss was taken off the power."
-    if rig.wall and isinstance(rig.geometry, HeatSink | Tube):
-        thermocouples = _count(len(rig.wall), "thermocouple")
-        yield f"Wall temperatures come from {thermocouples}, corrected for one-dimensional conduction."
+    if rakes := rig.rakes():
+        members = _count(sum(len(rake.thermocouples) for rake in rakes.values()), "thermocouple")
+        found = "The heat flux and wall temperatures" if by_rake else "Wall temperatures"
+        yield f"{found} come from least-squares lines through {members} in {_count(len(rakes), 'rake')}."
+    singles = len(rig.wall_positions()) - len(rakes)
+    if singles and rig.geometry.conductivity:
+        walls, thermocouples = "Other wall" if rakes else "Wall", _count(singles, "thermocouple")
+        yield f"{walls} temperatures come from {thermocouples}, corrected for one-dimensional conduction."
+    if rig.offsets.correct:
+        yield "The thermometers were corrected for the offsets that they showed with the heater off."
+    if rig.preheater:
+        yield "The enthalpy of a two-phase inlet comes from the energy balance of a preheater."
     source = "a saturation table" if saturation_table_path(rig.fluid) else "CoolProp"
     yield f"The quality follows from an energy balance, with properties from {source}."
 

@@ -15,6 +15,7 @@ from dryout.chf import rule
 from dryout.flags import Flag
 from dryout.fluids import get_fluid
 from dryout.reduce.flags import ONSET_OF_BOILING, UNSTEADY
+from dryout.reduce.heat_loss import can_be_fitted, fit_heat_loss
 from dryout.report import traces, worked
 from dryout.report.bracket import bracket_of
 from dryout.report.correlation_summary import against_run
@@ -72,6 +73,7 @@ def run_files(result: RunResult, audit: Audit, fluid_folder: Path) -> dict[str, 
             (title, name, display.column(result.steps, name)) for name, title in _step_columns(result).items()
         ],
         bracket=bracket_of(result),
+        dry_fit=fit_heat_loss([result.dry_points]) if can_be_fitted([result.dry_points]) else None,
         flags=_flags(result),
         budgets={name: rows.to_dict("records") for name, rows in result.budget.groupby("quantity", sort=False)},
         limiting={name: limiting_source(result.budget, name) for name in ("q_p", "x_out")},
@@ -90,9 +92,10 @@ def _of_test(result: RunResult, name: str, test: int) -> str:
 def _step_columns(result: RunResult) -> dict[str, str]:
     """The titles of the columns in the table of steps. Only the wall nearest the outlet has room for its h."""
     last = last_wall(result.rig, result.steps)
-    optional = {"dP": "dP", f"h_{last}": f"h, {last}"}
+    optional = {"x_in": "Inlet quality"} if result.rig.preheater else {}
+    optional |= {"dP": "dP", f"h_{last}": f"h, {last}"}
     known = {name: title for name, title in optional.items() if name in result.steps and result.steps[name].any()}
-    return _STEP_COLUMNS | {f"T_w_{name}": name for name in result.rig.wall} | known
+    return _STEP_COLUMNS | {f"T_w_{name}": name for name in result.rig.wall_positions()} | known
 
 
 def _flags(result: RunResult) -> list[tuple[Flag, list[str]]]:

@@ -80,7 +80,8 @@ def excursion(result: RunResult, verdict: Verdict) -> Figure | None:
     end = min(rise.peak_time + max(took / 2, (rise.peak_time - start) / 15), float(timeline.power.time[-1]))
     panels = _panels(result, result.samples.traces)
     approach = result.tests["approach"].iloc[verdict.test - 1]
-    chosen = [panels[name] for name in dict.fromkeys(["power", "walls", "flow", approach])]
+    stepped = "preheater" if approach == "inlet" and result.rig.preheater else approach
+    chosen = [panels[name] for name in dict.fromkeys(["power", "walls", "flow", stepped])]
     figure = _stacked(result, chosen, [verdict], (max(start, 0.0), end), 0.8 + 1.1 * len(chosen))
     held = result.samples.traces["power"].between(start, min(end, timeline.step_at(rise.peak_time).end))
     if held:
@@ -107,6 +108,7 @@ def _panels(result: RunResult, traces: Mapping[str, Trace]) -> dict[str, _Panel]
         "power": _Panel("Power", "power", among("power") if any(step.power for step in result.timeline.steps) else {}),
         "walls": _Panel("Wall thermocouples", "T_in", among(*result.rig.wall), height=2.0),
         "inlet": _Panel("Fluid", "T_in", among("T_in", "T_out")),
+        "preheater": _Panel("Preheater", "power", among("preheater_power")),
         "flow": _Panel("Flow", "mass_flow", flow, scale=scale),
         "pressure": _Panel("Pressure", "P_out", among("P_in", "P_out")),
         "dP": _Panel("Pressure drop", "dP", among("dP")),
