@@ -43,6 +43,8 @@ def originals(folder):
     contents = {
         "plain": f"time\ttc\n{body}".encode(),
         "no_clock": b"tc,CHF\n20,\n30,\n45,x\n90,\n",
+        "serial": "".join(f"12:00:{i:02}.5 -> tc: {v:.1f} C, P: 1\n" for i, v in enumerate(WALL)).encode(),
+        "long": ("time,tag,value\n" + "".join(f"{i},tc,{v:.1f}\n{i},P,1\n" for i, v in enumerate(WALL))).encode(),
         "gzip": gzip.compress(f"time\ttc\n{body}".encode(), mtime=0),
         "lvm": (lvm_opening() + "".join(segments)).encode(),
         "tdms": tdms(folder / "t", [waveform("tc", WALL, "C")]).read_bytes(),
@@ -69,7 +71,9 @@ def try_reading(path, rig):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("name", [*EXPORTS, "plain", "no_clock", "gzip", "lvm", "tdms", "excel", "parquet"])
+@pytest.mark.parametrize(
+    "name", [*EXPORTS, "plain", "no_clock", "serial", "long", "gzip", "lvm", "tdms", "excel", "parquet"]
+)
 def test_mutated_files(tmp_path, name):
     content, channel = originals(tmp_path)[name]
     rig = small_rig(wall={"tc": column(channel, "degC", file_unit_is_wrong=True)})
@@ -92,3 +96,62 @@ def test_mutated_files(tmp_path, name):
 def test_rare_damage(tmp_path, text, readable):
     (tmp_path / "log").write_text(text)
     assert try_reading(tmp_path / "log", small_rig())[:2] == [readable] * 2
+
+
+HEADERS = [
+    "",
+    "tc",
+    "Time",
+    "t (ms)",
+    "Date",
+    "#",
+    "1",
+    "Sensor",
+    "Value",
+    "Unit",
+    "Temp C",
+    "x [%]",
+    "Time (UTC+99)",
+    "ms",
+]
+CELLS = [
+    *(
+        lambda i, first=first, step=step: first + step * i
+        for first in (0, 7, 45426.5, 1.7e9, 1e13)
+        for step in (1, 1e-5, -1)
+    ),
+    *(
+        lambda i, form=form: form.format(i % 60)
+        for form in ("12:00:{:02}", "24-05-14 23:59:{:02}", "{}/05/24", "{} mm", "{},5")
+    ),
+    lambda i: ("tc", "P", "")[i % 3],
+    lambda i: ("tc", "P")[i % 2],
+    lambda i: f"tc: {20 + i % 3}",
+    lambda i: 20.5,
+    lambda i: "",
+    lambda i: "NaN",
+]
+
+
+def random_log(pick):
+    width, length = pick.randint(1, 5), pick.choice([0, 1, 2, 3, 10, 51, 60, 230])
+    separator, cells = pick.choice([",", ";", "\t", " "]), pick.choices(CELLS, k=width)
+    headers = [
+        pick.choices(HEADERS, k=max(width + pick.choice([0, 0, 0, 1, -1]), 1)) for _ in range(pick.randint(0, 3))
+    ]
+    if headers and pick.random() < 0.6:
+        headers[-1][-1] = "tc"
+    stamp = pick.choice(["", "", "", "12:00:{:02} -> ", "12:00:{:02}\t"])
+    rows = [stamp.format(i % 60) + separator.join(str(cell(i)) for cell in cells) for i in range(length)]
+    return "\n".join([*map(separator.join, headers), *rows]) + pick.choice(["", "\n"])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 10))])
+def test_a_log_with_random_headers_clocks_and_length(tmp_path, seed):
+    pick, results = random.Random(seed), []
+    rigs = [small_rig(time=keys) for keys in ({}, {"interval": "1 s"}, {"column": "column 1"}, {"zone": "+01:00"})]
+    for _ in range(100):
+        (tmp_path / "log").write_text(random_log(pick), encoding="utf-8")
+        results += try_reading(tmp_path / "log", pick.choice(rigs))
+    assert 0.2 < np.mean(results) < 0.9

@@ -1,15 +1,18 @@
 """A log gives the same numbers however it was saved."""
 
 import gzip
+import io
 import random
 from datetime import datetime, timedelta
 
 import numpy as np
+import openpyxl
 import pytest
 
 from tests.ingest.logs import celsius, column, read, small_rig
 
 RIG = small_rig({"power": column("Heater power", "W"), "P_out": column("P_out", "kPa")})
+UNITS = {"tc": "°C", "Heater power": "W", "P_out": "kPa"}
 CLOCKS = {
     "iso": "%Y-%m-%dT%H:%M:%S",
     "iso_fraction": "%Y-%m-%d %H:%M:%S.%f",
@@ -17,6 +20,8 @@ CLOCKS = {
     "dotted": "%d.%m.%Y %H:%M:%S",
     "month_first": "%m/%d/%Y %I:%M:%S %p",
     "month_name": "%d-%b-%Y %H:%M:%S",
+    "year_first": "%y-%m-%d %H:%M:%S",
+    "dashed": "%d/%m/%Y-%H:%M:%S",
     "time_of_day": "%H:%M:%S",
 }
 
@@ -46,6 +51,8 @@ def saved(pick, seconds, values):
     clock, clock_unit = times(pick, seconds, decimal)
     units = {"Time": clock_unit, "tc": pick.choice(["°C", "degC", "C"]), "Heater power": "W", "P_out": "kPa"}
     cells = {"Time": clock} | {n: [f"{v:.2f}".replace(".", decimal) for v in column] for n, column in values.items()}
+    if separator != "   " and pick.random() < 0.15:
+        cells["Heater power"] = [f"{cell} W" for cell in cells["Heater power"]]
     names = ["Time", *pick.sample(list(values), 3)] if separator == "   " else pick.sample(list(cells), 4)
     spelt = [pick.choice([str, str.upper, str.lower, " {} ".format])(name) for name in names]
     style = pick.choice(
@@ -71,13 +78,51 @@ def saved(pick, seconds, values):
     return gzip.compress(content) if pick.random() < 0.15 else content, is_cut
 
 
-def check(seed, path):
+def captured(pick, seconds, values):
+    """As a terminal saves what a serial port sends."""
+    form = pick.choice(["%H:%M:%S.123 -> ", "%Y-%m-%d %H:%M:%S\t", "[%H:%M:%S] "])
+    stamps = [f"{datetime(2024, 3, 4, 23, 59) + timedelta(seconds=s):{form}}" for s in seconds]
+    joint, cell = pick.choice([",", ", ", ";"]), pick.choice(["{1:.2f}", "{0}: {1:.2f}", "{0}={1:.2f} {2}"])
+    rows = zip(*([cell.format(name, v, UNITS[name]) for v in column] for name, column in values.items()), strict=True)
+    header = [stamps[0] + joint.join(values)] * ("{0}" not in cell)
+    lines = [*header, *(stamp + joint.join(row) for stamp, row in zip(stamps, rows, strict=True))]
+    return "\r\n".join([*lines, ""]).encode(), False
+
+
+def in_long_format(pick, seconds, values):
+    clock, unit = times(pick, seconds, ".")
+    rows = [(time, name, f"{values[name][i]:.2f}", UNITS[name]) for i, time in enumerate(clock) for name in values]
+    rows = sorted(rows, key=lambda row: row[1]) if pick.random() < 0.3 else rows
+    header = (f"Time [{unit}]" if unit else "Time", pick.choice(["Channel", "sensor_id"]), "Value", "Unit")
+    separator, order = pick.choice(",;\t"), pick.sample(range(4), 4)
+    return "".join(separator.join(row[i] for i in order) + "\n" for row in [header, *rows]).encode(), False
+
+
+def in_a_workbook(pick, seconds, values):
+    """With a merged header, and a hidden copy that is out of date."""
+    clock, unit = times(pick, seconds, ".")
+    book = openpyxl.Workbook()
+    book.active.sheet_state, sheet = "hidden", book.create_sheet("log")
+    for row in [["Time", *values], *([i, 1, 1, 1] for i in range(5))]:
+        book.active.append(row)
+    sheet.append([f"Time ({unit})" if unit else "Time", "Wall (°C)", None, "Heater power (W)", "P_out (kPa)"])
+    sheet.append([None, "spare", "tc"])
+    for time, *row in zip(clock, *values.values(), strict=True):
+        sheet.append([time, 20, *row])
+    for cells in ("A1:A2", "B1:C1", "D1:D2", "E1:E2"):
+        sheet.merge_cells(cells)
+    book.active = 1
+    book.save(sink := io.BytesIO())
+    return sink.getvalue(), False
+
+
+def check(seed, path, layout):
     pick, noise = random.Random(seed), np.random.default_rng(seed)
     length, tick = pick.choice([40, 150, 700]), pick.choice([1, 2, 5])
     seconds = [tick * i for i in range(length)]
     levels = {"tc": 80, "Heater power": 1200, "P_out": 150}
     values = {name: np.round(level + noise.uniform(-0.3, 0.3, length), 2) for name, level in levels.items()}
-    content, is_cut = saved(pick, seconds, values)
+    content, is_cut = layout(pick, seconds, values)
     path.write_bytes(content)
     traces, whole = read(path, rig=RIG).traces, slice(length - is_cut)
     assert traces["tc"].time == pytest.approx(seconds[whole], abs=1e-3)
@@ -88,4 +133,10 @@ def check(seed, path):
 
 @pytest.mark.parametrize("seed", [*range(10), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(10, 300))])
 def test_any_combination_of_forms_reads_back_the_same(tmp_path, seed):
-    check(seed, tmp_path / "log.txt")
+    check(seed, tmp_path / "log.txt", saved)
+
+
+@pytest.mark.parametrize("layout", [captured, in_long_format, in_a_workbook])
+@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 40))])
+def test_any_other_layout_reads_back_the_same(tmp_path, seed, layout):
+    check(seed, tmp_path / "log.txt", layout)

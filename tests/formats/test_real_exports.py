@@ -1,5 +1,7 @@
 """Real exports, against what an editor shows of them and what other readers make of their numbers."""
 
+import json
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -92,3 +94,15 @@ def test_every_matrix_of_the_matlab_file(reference_data):
     assert (found.rows, found.start) == (825 + 809 + 447 + 427 + 326, None)
     assert found.duration == pytest.approx(sum(np.ptp(matrix[:, 0]) for matrix in matrices))
     assert_channels(found, [column for matrix in matrices for column in matrix.T[1:]])
+
+
+def test_the_layouts_of_field_files(cli, reference_data):
+    for _, expected in pd.read_csv(reference_data / "field_files.expected.csv", dtype={"channel": str}).iterrows():
+        said = cli("inspect", reference_data / "field_files" / expected["file"], "--json")
+        found = json.loads(said.out)
+        means = [channel["mean"] for channel in found["channels"] if channel["name"] == expected["channel"]]
+        assert (found["rows"], means) == (expected["rows"], [pytest.approx(expected["mean"])]), expected["file"]
+        if expected["file"] == "putty_millis.log":  # nothing in it says that its first column is milliseconds
+            assert "column or interval under [time]" in said.err
+        else:
+            assert found["duration_s"] == expected["duration [s]"], expected["file"]

@@ -19,12 +19,13 @@ from dryout.formats.source import Source
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15
+_HDF5, _HDF5_AT = b"\x89HDF", 512
 
 
 def read_matlab(source: Source, hints: Hints) -> list[Sheet]:
     content = source.whole()
     try:
-        variables, objects = (load_variables if content.startswith(b"MATLAB 7") else _load_older)(content, source)
+        variables, objects = (load_variables if content.startswith(_HDF5, _HDF5_AT) else _load_older)(content, source)
         arrays = list(_arrays("", variables))
     except DataError:
         raise

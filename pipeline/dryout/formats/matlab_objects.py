@@ -37,13 +37,13 @@ def read_objects(
 
 
 def _load(path: Path) -> list[tuple[str, Any]]:
-    from matio import load_from_mat
+    with warnings.catch_warnings(action="ignore"):  # of classes that it leaves as they are
+        from matio import load_from_mat
 
-    try:
-        with warnings.catch_warnings(action="ignore"):  # of classes that it leaves as they are
+        try:
             variables = load_from_mat(str(path), add_table_attrs=True)
-    except Exception:  # it fails with many unrelated types; the objects are then named as unread
-        return []
+        except Exception:  # it fails with many unrelated types; the objects are then named as unread
+            return []
     return [found for name, value in variables.items() for found in _leaves(name, value)]
 
 
