@@ -20,6 +20,7 @@ _PUBLIC = (
     "ReducedRun",
     "catalogue",
     "fit_correlation",
+    "predict_at",
     "predict_chf",
     "quantity",
     "read_points",

@@ -10,7 +10,9 @@ import pandas as pd
 from dryout import sizing
 from dryout.benchmark import Benchmark, Points, evaluate, points_from_frame, read_points
 from dryout.benchmark.evaluation import USUAL_BAND
+from dryout.benchmark.expectation import forecast
 from dryout.benchmark.fitting import Fit, fit
+from dryout.benchmark.local_states import local_conditions_of
 from dryout.benchmark.planning import Plan
 from dryout.correlations import Conditions, Constants, Correlation, Limit, Method, Range, assemble, catalogue, select
 from dryout.errors import DryoutError, UsageError
@@ -33,6 +35,7 @@ __all__ = [
     "ReducedRun",
     "catalogue",
     "fit_correlation",
+    "predict_at",
     "predict_chf",
     "quantity",
     "read_points",
@@ -154,6 +157,25 @@ def predict_chf(
     else:
         plan = Plan.of_table(conditions)
     return plan.forecast(assemble(table, _several(extra), _several(only)))
+
+
+def predict_at(
+    conditions: pd.DataFrame,
+    quantity: str,
+    *,
+    extra: Sequence[Correlation | Path | str] = (),
+    only: Sequence[str] = (),
+) -> pd.DataFrame:
+    """`h` with the wall temperature, `dPdz`, `dP` or `x_di`, by each correlation. The result is in SI.
+
+    `conditions` is a points table of that quantity, which needs no measured value.
+    """
+    if not isinstance(conditions, pd.DataFrame):
+        raise UsageError(f"conditions must be a DataFrame, not a {type(conditions).__name__}.")
+    if quantity == "chf":
+        return predict_chf(conditions, extra=extra, only=only)
+    points = points_from_frame(conditions, planned=True, quantity=quantity)
+    return forecast(points, local_conditions_of(points), assemble(None, _several(extra), _several(only), quantity))
 
 
 def score_correlations(

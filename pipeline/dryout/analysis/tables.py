@@ -163,7 +163,7 @@ def point_description(rig: Rig) -> dict[str, Any]:
         shape = {"diameter": float(geometry.section().heated_diameter.m_as("m"))}
     shape |= {"shape": "custom"} if isinstance(geometry, Custom) else {}
     sizes = {"channels": geometry.section().channels, **shape, "heated_length": geometry.heated_length}
-    return {"fluid": rig.fluid, **sizes}
+    return {"fluid": rig.fluid, **sizes} | ({"orientation": geometry.orientation} if geometry.orientation else {})
 
 
 def as_point(chf: Mapping[str, Any], description: Mapping[str, Any]) -> dict[str, Any] | None:

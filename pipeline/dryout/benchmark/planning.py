@@ -35,6 +35,7 @@ class Plan:
     conditions: Conditions
     power_per_flux: Floats
     power_is: str
+    rig: Rig | None = None
 
     @classmethod
     def of(
@@ -65,7 +66,7 @@ class Plan:
         s = conditions_of(points)
         _check_possible(points, s, spelled)
         if rig:
-            return cls(points, s, *_heater(rig))
+            return cls(points, s, *_heater(rig), rig)
         known = "channels" in values or "diameter" in values
         whose = "all the channels take up" if known else f"one channel takes up; {spelled('channels')} gives the total"
         area = np.broadcast_arrays(area, *map(np.asarray, values.values()))[0].ravel()

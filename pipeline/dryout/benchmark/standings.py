@@ -16,10 +16,9 @@ WHY_QUALITY_FLATTERS = (
     "has been told the answer; these scores can flatter, and are never ranked with those of the inlet method."
 )
 
-MOST_SOURCES_ADVISED = 8
-
 Fitness = Literal["in range", "partly in range", "range unknown", "out of range", "no value"]
 _ORDER: tuple[Fitness, ...] = ("in range", "partly in range", "range unknown", "out of range", "no value")
+_FEW_SOURCES = 8
 _POOR = 30.0  # %, a mean absolute error beyond the band that papers usually draw
 
 
@@ -109,9 +108,11 @@ def advice(standings: Sequence[Standing]) -> list[str]:
         sentences = [f"{leader.label} is the best of those in range, with a mean absolute error of {leader.mae:.1f} %."]
         sentences += ["That is a poor fit, so consider a refit."] * (leader.mae > _POOR)
     elif leader.fitness == "partly in range":
+        widest = max((s for s in standings if s.n_in_range), key=lambda s: (s.n_in_range, -s.mae_in_range))
         sentences = [
             "No correlation is in range for all, or nearly all, of these points.",
-            *_partial_cover(standings),
+            f"{widest.label} covers the most, {widest.n_in_range:,}, with a mean absolute error of "
+            f"{widest.mae_in_range:.1f} % on those.",
         ]
     else:
         unknown = any(standing.fitness == "range unknown" for standing in standings)
@@ -125,9 +126,6 @@ def advice(standings: Sequence[Standing]) -> list[str]:
     return sentences
 
 
-def _partial_cover(standings: Sequence[Standing]) -> list[str]:
-    widest = max(standings, key=lambda standing: (standing.n_in_range, -standing.mae_in_range))
-    return [
-        f"{widest.label} covers the most, {widest.n_in_range:,}, with a mean absolute error of "
-        f"{widest.mae_in_range:.1f} % on those."
-    ]
+def advice_by_source(benchmark: Benchmark) -> dict[str, list[str]]:
+    """For each source by itself, where there are a few. A pooled score can hide that they disagree."""
+    return {source: advice(leaderboard(own)) for source, own in benchmark.by_source(_FEW_SOURCES).items()}

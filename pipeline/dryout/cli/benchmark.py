@@ -64,15 +64,15 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _print_leaderboards(benchmark: "Benchmark") -> None:
     from dryout.benchmark import advice, leaderboard
-    from dryout.benchmark.standings import MOST_SOURCES_ADVISED, WHY_QUALITY_FLATTERS
+    from dryout.benchmark.standings import WHY_QUALITY_FLATTERS, advice_by_source
 
     count, standings = int(benchmark.screened.scored.sum()), leaderboard(benchmark)
     how = ", from inlet conditions" if "inlet" in benchmark.methods else f" of {benchmark.quantity.noun}"
     print(f"{count} {'synthetic ' * benchmark.synthetic}point{'s' * (count != 1)}{how}. Errors in %.")
     _print_standings(standings, benchmark.band)
     print(textwrap.fill(printable(" ".join(advice(standings))), _WIDTH), end="\n\n")
-    for source, own in benchmark.by_source(MOST_SOURCES_ADVISED).items():
-        print(textwrap.fill(printable(f"{source} by itself: {' '.join(advice(leaderboard(own)))}"), _WIDTH), end="\n\n")
+    for source, sentences in advice_by_source(benchmark).items():
+        print(textwrap.fill(printable(f"{source} by itself: {' '.join(sentences)}"), _WIDTH), end="\n\n")
     if standings := leaderboard(benchmark, "measured_quality"):
         print(textwrap.fill(f"By measured_quality. {WHY_QUALITY_FLATTERS}", _WIDTH))
         _print_standings(standings, benchmark.band)

@@ -29,7 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="judge the fit on these points, not by folds grouped by source",
     )
     parser.add_argument(
-        "--method", choices=("inlet", "measured_quality"), help="by default inlet, where the form has values by it"
+        "--method",
+        choices=("inlet", "measured_quality"),
+        help="for CHF; by default inlet, where the form has values by it",
     )
     parser.add_argument("--name", help="what to call the result; by default <form>_fit")
     scoring.add_correlation_arguments(parser, choosing=False)
@@ -54,7 +56,12 @@ def run(arguments: argparse.Namespace) -> int:
         name=arguments.name,
         drop=arguments.drop,
     )
-    scoring.write_results(arguments.out, "fit", result.files(), [*arguments.points, *arguments.test, arguments.table])
+    files = result.files()
+    if not arguments.no_report:
+        from dryout.report.fit import fit_files
+
+        files |= fit_files(result, arguments.band)
+    scoring.write_results(arguments.out, "fit", files, [*arguments.points, *arguments.test, arguments.table])
     scoring.warn_of_flags(result.screened)
     print(f"{result.correlation.citation}, by the {result.saved.method} method.\n")
     constants = [
@@ -73,6 +80,8 @@ def run(arguments: argparse.Namespace) -> int:
     ]
     print_table(("points", "constants", "n", "MAE", "mean", "RMS", "within 30"), scores, "<<>>>>>")
     print(f"\nFit: {arguments.out / 'fit.toml'}")
+    if not arguments.no_report:
+        print(f"Report: {arguments.out / 'fit.html'}")
     for warning in result.warnings:
         warn(warning)
     return 0

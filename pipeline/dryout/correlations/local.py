@@ -139,3 +139,7 @@ class ChannelConditions(LocalConditions):
 
     dh_sub: Floats
     """Saturated liquid enthalpy at the outlet less the inlet enthalpy."""
+
+    @property
+    def outlet(self) -> LocalConditions:
+        return LocalConditions(**{field.name: getattr(self, field.name) for field in fields(LocalConditions)})

@@ -19,12 +19,15 @@ from dryout.units import STANDARD_GRAVITY
 
 Friction = Callable[[LocalConditions], Floats]
 
-_ALONG = np.linspace(0, 1, 81)
-_TOLERANCE = 1e-5
+# The friction factor steps at Re = 2000, and a cell that holds the step is wrong by up to half of it. So the
+# profile is found on few cells, and then polished on many.
+_COARSE, _SPLIT, _POLISHING_PASSES = 32, 8, 2
+_TOLERANCE = 1e-4
 # A node that crosses a step in the friction factor can flip for ever. That moves the drop by less than this.
-_FLIP = 5e-3
+_FLIP = 0.02
 _MOST_PASSES = 40
 _RELAXATION = 0.85
+_BATCH = 256  # channels, which bounds the memory
 _PROPERTIES = ("rho_f", "rho_g", "h_f", "h_fg", "mu_f", "mu_g", "sigma")
 _SPACING = 0.01  # of the saturation line in ln p, which interpolates to about 1e-5
 _MOST_PRESSURE_RATIO = 30
@@ -83,31 +86,35 @@ def pressure_drop(channels: ChannelConditions, friction: Friction, *, slips: boo
     with np.errstate(all="ignore"):
         for fluid, rows in each_fluid(channels.fluids):
             if (rows := rows & (channels.x <= 1)).any():
-                line, s = _SaturationLine(fluid, channels[rows]), channels[rows]
-                choked[rows] = _is_choked(s, line, slips)
-                parts[:, rows] = _solved(s, line, friction, slips)
+                line = _SaturationLine(fluid, channels[rows])
+                choked[rows] = _is_choked(channels[rows], line, slips)
+                for batch in np.array_split(np.flatnonzero(rows), -(-rows.sum() // _BATCH)):
+                    parts[:, batch] = _solved(channels[batch], line, friction, slips)
     parts[:, choked] = np.nan
     return PressureDrop(parts[0], parts[1], parts[2], parts[3], parts[4], choked)
 
 
 def _solved(s: ChannelConditions, line: _SaturationLine, friction: Friction, slips: bool) -> Floats:
-    above_outlet = np.zeros((len(s), len(_ALONG)))
-    parts, change = np.full((5, len(s)), np.nan), np.full(len(s), np.inf)
+    above_outlet, change = np.zeros((len(s), _COARSE + 1)), np.full(len(s), np.inf)
     for _ in range(_MOST_PASSES):
         if not (rows := change > _TOLERANCE).any():
             break
-        profile, parts[:, rows] = _one_pass(s[rows], line, above_outlet[rows], friction, slips)
+        profile, parts = _one_pass(s[rows], line, above_outlet[rows], friction, slips)
         step = profile - above_outlet[rows]
-        change[rows] = abs(step).max(axis=1) / abs(parts[:4, rows]).sum(axis=0)
+        change[rows] = abs(step).max(axis=1) / abs(parts[:4]).sum(axis=0)
         above_outlet[rows] += _RELAXATION * step
+    slopes = np.diff(above_outlet).repeat(_SPLIT, axis=1) / _SPLIT
+    above_outlet = above_outlet[:, :1] + np.cumulative_sum(slopes, axis=1, include_initial=True)
+    for _ in range(_POLISHING_PASSES):
+        above_outlet, parts = _one_pass(s, line, above_outlet, friction, slips)
     return np.where(change < _FLIP, parts, np.nan)
 
 
 def _nodes(s: ChannelConditions, line: _SaturationLine, above_outlet: Floats) -> tuple[LocalConditions, Floats, Floats]:
     """The states (channel, node) with the quality held at 0 or more, the equilibrium quality, and the enthalpy."""
     p = s.p[:, None] + above_outlet
-    properties = line.at(p)
-    enthalpy = (s.h_f - s.dh_sub)[:, None] + (4 * s.q * s.phi * s.L / (s.G * s.d))[:, None] * _ALONG
+    properties, along = line.at(p), np.linspace(0, 1, p.shape[1])
+    enthalpy = (s.h_f - s.dh_sub)[:, None] + (4 * s.q * s.phi * s.L / (s.G * s.d))[:, None] * along
     x = (enthalpy - properties["h_f"]) / properties["h_fg"]
     constant = LocalConditions(**{field.name: getattr(s, field.name)[:, None] for field in fields(LocalConditions)})
     return replace(constant, p=p, x=x.clip(0, 1), **properties), x, enthalpy
@@ -129,7 +136,7 @@ def _one_pass(
     mu_liquid = np.where(x > 0, nodes.mu_f, line.liquid("mu_f", enthalpy))
     of_liquid = gradient(nodes, nodes.G, rho_liquid, mu_liquid)
     density, momentum = _mixture(nodes.x, rho_liquid, nodes.rho_g, slips)
-    cell = nodes.L / (len(_ALONG) - 1)
+    cell = nodes.L / (x.shape[1] - 1)
 
     def mean(values: Floats) -> Floats:
         return (values[:, 1:] + values[:, :-1]) / 2

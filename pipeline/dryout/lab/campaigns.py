@@ -12,11 +12,11 @@ from dryout.errors import UsageError
 from dryout.lab.faults import Fault, fault_of
 from dryout.lab.runs import RIG_FILE, Run, is_clutter, is_document, lookups_of, may_be_log, run_at
 from dryout.paths import absolute
-from dryout.store.names import BENCHMARK, CONTENTS, INDEX, POINTS_CSV, POINTS_PARQUET
+from dryout.store.names import BENCHMARK, CONTENTS, INDEX, POINTS_CSV, POINTS_PARQUET, PRESSURE_DROPS, THERMAL_POINTS
 
 POINTS_SUFFIX = ".points.csv"
 
-_BESIDE_CAMPAIGNS = (INDEX, CONTENTS, BENCHMARK, POINTS_CSV, POINTS_PARQUET, "figures")
+_BESIDE_CAMPAIGNS = (INDEX, CONTENTS, BENCHMARK, POINTS_CSV, POINTS_PARQUET, THERMAL_POINTS, PRESSURE_DROPS, "figures")
 _BESIDE_RUNS = (INDEX, "chf_table.xlsx", "chf_table.tex", "figures")
 _NOTES = re.compile(r"notes?|readme", re.IGNORECASE)
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.DOTALL)

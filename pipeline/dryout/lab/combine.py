@@ -11,16 +11,20 @@ import pandas as pd
 
 from dryout.benchmark import Points, benchmark_tables, evaluate, join_points, points_from_frame, read_points
 from dryout.correlations import catalogue
+from dryout.correlations.quantities import CHF, HEAT_TRANSFER, PRESSURE_DROP
 from dryout.errors import DryoutError
 from dryout.lab.batch import RunStatus
 from dryout.lab.faults import Fault, StillChanging, fault_of, with_retries
 from dryout.lab.own_points import points_files, points_table, read_campaign
+from dryout.lab.own_steps import pressure_drops, thermal_points, wet_steps
 from dryout.lab.runs import RIG_FILE
+from dryout.lab.scoring import check_parity_names, score_campaign
 from dryout.lab.sweep import Inventory, Sweep
 from dryout.report.views import BenchmarkEntry, CampaignEntry, RunEntry
 from dryout.rig import load_rig
-from dryout.store.names import BENCHMARK, INDEX
+from dryout.store.names import BENCHMARK, INDEX, PRESSURE_DROPS, THERMAL_POINTS
 from dryout.store.sweep_cache import FileStamp
+from dryout.tables import to_csv
 
 _KINDS = {
     "measured": "This lab's measured points",
@@ -33,7 +37,9 @@ _KINDS = {
 class LabPoints:
     campaigns: Sequence[CampaignEntry]
     table: pd.DataFrame
-    """The lab's own points."""
+    """The lab's own CHF points."""
+    thermal: pd.DataFrame
+    drops: pd.DataFrame
     by_kind: Mapping[str, Points]
     """With the published ones. Kinds are never pooled."""
     problems: Sequence[Fault]
@@ -43,6 +49,8 @@ class LabPoints:
 @dataclass(frozen=True)
 class LabScores:
     benchmarks: Sequence[BenchmarkEntry]
+    """Of CHF, by kind of points."""
+    by_campaign: Sequence[BenchmarkEntry]
     problems: Sequence[Fault]
 
 
@@ -58,12 +66,19 @@ def validate_points(sweep: Sweep) -> LabPoints:
         entries, points = with_retries(partial(read_campaign, sweep.request.out, runs))
         campaigns.append(_campaign_entry(name, inventory.rig_files.get(name), entries, problems))
         rows += points
-    table = points_table(rows)
-    return LabPoints(campaigns, table, _points_by_kind(table, inventory, problems), problems)
+    table, steps = points_table(rows), wet_steps(campaigns)
+    return LabPoints(
+        campaigns,
+        table,
+        thermal_points(steps),
+        pressure_drops(steps),
+        _points_by_kind(table, inventory, problems),
+        problems,
+    )
 
 
 def benchmark_points(points: LabPoints, look_up_table: Path | None) -> LabScores:
-    """Score the correlations on each kind of points."""
+    """Score the correlations on each kind of CHF points, and on each campaign by itself."""
     problems: list[Fault] = []
     correlations, entries = catalogue(), []
     with _noting(problems):
@@ -72,18 +87,26 @@ def benchmark_points(points: LabPoints, look_up_table: Path | None) -> LabScores
         with _noting(problems):
             result = evaluate(of_kind, correlations)
             entries.append(BenchmarkEntry(_KINDS[kind], f"{BENCHMARK}/{kind}", result, result.synthetic))
-    return LabScores(entries, problems)
+    own: list[BenchmarkEntry | None] = []
+    for campaign in points.campaigns:
+        with _noting(problems):
+            check_parity_names(campaign)
+        for quantity, table in ((CHF, points.table), (HEAT_TRANSFER, points.thermal), (PRESSURE_DROP, points.drops)):
+            with _noting(problems):
+                own.append(score_campaign(campaign, quantity, table, correlations))
+    return LabScores(entries, [entry for entry in own if entry], problems)
 
 
 def write_reports(sweep: Sweep, points: LabPoints, scores: LabScores) -> None:
     """Store the combined tables and, unless the request declines them, the pages."""
-    files, problems = points_files(points.table), [*points.problems, *scores.problems]
-    for entry in scores.benchmarks:
+    files, problems = points_files(points.table), list(dict.fromkeys([*points.problems, *scores.problems]))
+    files |= {THERMAL_POINTS: to_csv(points.thermal), PRESSURE_DROPS: to_csv(points.drops)}
+    for entry in (*scores.benchmarks, *scores.by_campaign):
         files |= _under(entry.folder, benchmark_tables(entry.result))
     if scores.benchmarks:
         files |= _under(BENCHMARK, benchmark_tables(scores.benchmarks[0].result))
     if sweep.request.report:
-        files |= _pages(points.campaigns, scores.benchmarks, [*sweep.inventory.problems, *problems])
+        files |= _pages(points.campaigns, scores, [*sweep.inventory.problems, *problems])
     sweep.store_combined(files, problems)
 
 
@@ -129,16 +152,15 @@ def _read_whole(path: Path) -> Points:
     return points
 
 
-def _pages(
-    campaigns: Sequence[CampaignEntry], benchmarks: Sequence[BenchmarkEntry], problems: Sequence[Fault]
-) -> dict[str, bytes]:
+def _pages(campaigns: Sequence[CampaignEntry], scores: LabScores, problems: Sequence[Fault]) -> dict[str, bytes]:
     from dryout.report.benchmark import benchmark_files
     from dryout.report.campaign import campaign_files
     from dryout.report.index import index_files
 
-    files = index_files(campaigns, benchmarks, [problem.message for problem in problems])
+    files = index_files(campaigns, [*scores.benchmarks, *scores.by_campaign], [problem.message for problem in problems])
     for campaign in campaigns:
-        files |= _under(campaign.name, campaign_files(campaign, benchmarks))
-    for entry in benchmarks:
+        own = [entry for entry in scores.by_campaign if entry.campaign == campaign.name]
+        files |= _under(campaign.name, campaign_files(campaign, own))
+    for entry in scores.benchmarks:
         files |= _under(entry.folder, benchmark_files(entry.result, f"../../{INDEX}"))
     return files

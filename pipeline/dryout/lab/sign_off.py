@@ -13,7 +13,7 @@ from dryout.store.results import HISTORY, archive_of
 from dryout.store.stored import RunFolder, StoredResult, superseded
 
 _COPY = f"{HISTORY}/signed-"
-_WITHOUT_EFFECT = ("format", "name", "notes", "display", "sign_off")
+_WITHOUT_EFFECT = ("format", "name", "notes", "display", "comparison", "sign_off")
 _THRESHOLDS = ("steady", "chf")
 
 

@@ -8,7 +8,7 @@ from dryout.reduce.ledinegg import find_negative_slopes
 from dryout.report import methods, paper
 from dryout.report.campaign_figures import StepFigures, heat_loss, single_phase_losses, study_figures
 from dryout.report.chf_figures import ChfFigures
-from dryout.report.correlation_summary import of_campaign, summarise
+from dryout.report.correlation_summary import summarise
 from dryout.report.figures import Gallery
 from dryout.report.html import page
 from dryout.report.study import Study
@@ -36,9 +36,7 @@ def campaign_files(campaign: CampaignEntry, benchmarks: Sequence[BenchmarkEntry]
     )
     with styled():
         gallery.draw(validation_figures(validation, campaign.rig, display))
-        # A campaign has points of one kind, unless a run's own file says that it alone is synthetic.
-        own = [(entry, benchmark) for entry in benchmarks if (benchmark := of_campaign(campaign.name, entry))]
-        scores = summarise(*min(own, key=lambda pair: pair[0].synthetic), display, gallery) if own else None
+        scores = [summarise(entry, display, gallery) for entry in benchmarks]
         gallery.draw(figures | {"heat_loss": partial(heat_loss, single_phase, line, display)})
     title = (campaign.rig.name if campaign.rig else "") or campaign.name
     paragraph = methods.methods_paragraph(study, campaign.rig) if campaign.rig else ""

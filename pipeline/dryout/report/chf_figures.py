@@ -14,7 +14,6 @@ from dryout.correlations import Correlation, catalogue, predict
 from dryout.errors import DryoutError
 from dryout.report import charts, families
 from dryout.report.charts import Axis, Chart
-from dryout.report.citations import short_citation
 from dryout.report.families import Condition, Family, add_families, inlet_condition
 from dryout.report.study import Study
 from dryout.report.style import BLACK, GREY
@@ -135,7 +134,7 @@ class ChfFigures:
                 chart.axes.plot(x, y, color=family.style["color"], lw=0.9, ls=":")
                 styles |= set(beyond[np.isfinite(y)])
         if styles:
-            chart.explain(short_citation(self._correlation), color=GREY, lw=0.9)
+            chart.explain(self._correlation.label, color=GREY, lw=0.9)
         if True in styles:
             chart.explain("outside its range", color=GREY, lw=0.9, ls=":")
 

@@ -8,41 +8,57 @@ from typing import Any
 import pandas as pd
 
 from dryout.analysis import RunResult, as_point, point_description
-from dryout.benchmark import Benchmark, Standing, evaluate, leaderboard, points_from_frame
+from dryout.benchmark import Standing, advice, evaluate, flags, leaderboard, points_from_frame
+from dryout.benchmark.standings import advice_by_source
 from dryout.correlations import catalogue
-from dryout.report.benchmark_figures import parity
+from dryout.report.breakdowns import MOST_COLUMNS, breakdowns, featured
 from dryout.report.figures import Gallery
 from dryout.report.numbers import Display
+from dryout.report.parity import parity
 from dryout.report.views import BenchmarkEntry
 from dryout.rig import Rig
-
-_LEADERS = 5
-_PLOTTED = 3
 
 
 @dataclass(frozen=True)
 class Summary:
-    """The top of one benchmark's leaderboard, with the names of its parity plots in the page's gallery."""
+    """One campaign's leaderboard for one quantity, with the names of its parity plots in the page's gallery."""
 
     entry: BenchmarkEntry
-    count: int
-    leaders: Sequence[Standing]
+    standings: Sequence[Standing]
+    advice: Sequence[str]
     plots: Sequence[tuple[str, Standing]]
-    fluid_doubts: Sequence[str]
+    columns: Sequence[Standing]
+    by_diameter: Sequence[Mapping[str, Any]]
+    notes: Sequence[str]
+    """On the fluid, and on the points that are not scored."""
 
 
-def summarise(entry: BenchmarkEntry, benchmark: Benchmark, display: Display, gallery: Gallery) -> Summary:
-    leaders = [standing for standing in leaderboard(benchmark, "inlet") if standing.n][:_LEADERS]
-    plots = [(f"parity_{place}", standing) for place, standing in enumerate(leaders[:_PLOTTED], start=1)]
+def summarise(entry: BenchmarkEntry, display: Display, gallery: Gallery) -> Summary:
+    benchmark = entry.result
+    standings = leaderboard(benchmark)
+    plotted = featured(standings, 1, benchmark.plotted)
+    plots = [(f"parity_{benchmark.quantity.name}_{standing.correlation}", standing) for standing in plotted]
     gallery.add({name: parity(benchmark, standing.correlation, display) for name, standing in plots})
-    return Summary(entry, len(benchmark.screened.kept), leaders, plots, benchmark.screened.fluid_doubts())
+    counts, columns = benchmark.screened.flag_counts(), featured(standings, MOST_COLUMNS)
+    notes = [
+        f"{counts[flag.name]:,} of {len(benchmark.points):,} points: {flag.meaning.replace('`', '')}"
+        for flag in (flags.NOT_SATURATED, flags.DROP_UNRESOLVED, flags.ORIENTATION_NOT_STATED)
+        if counts[flag.name]
+    ]
+    by_diameter = breakdowns(benchmark, columns).get("diameter", []) if columns else []
+    notes += benchmark.screened.fluid_doubts()
+    return Summary(entry, standings, advice(standings), plots, columns, by_diameter, notes)
 
 
-def of_campaign(name: str, entry: BenchmarkEntry) -> Benchmark | None:
-    """The same benchmark on one campaign's points alone."""
-    points = entry.result.screened.kept
-    own = (points.frame.reindex(columns=["campaign"])["campaign"] == name).to_numpy(bool)
-    return evaluate(points[own], list(entry.result.correlations.values())) if own.any() else None
+def advice_on(entry: BenchmarkEntry) -> dict[str, list[str]]:
+    """For the index: a campaign's advice under the name of its quantity, or else that for each of a few sources."""
+    benchmark = entry.result
+    if entry.campaign:
+        noun = benchmark.quantity.noun
+        return {noun[0].upper() + noun[1:]: advice(leaderboard(benchmark))} if benchmark.screened.scored.any() else {}
+    sources = benchmark.screened.kept.frame["source"].unique()
+    name = str(sources[0]) if len(sources) == 1 else f"{len(sources)} sources together"
+    return advice_by_source(benchmark) or {name: advice(leaderboard(benchmark))}
 
 
 def against_run(result: RunResult, fluid_folder: Path) -> list[dict[Any, Any]]:

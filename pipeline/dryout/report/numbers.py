@@ -17,7 +17,7 @@ from dryout_schemas.glossary import unit_of
 
 MISSING, MINUS = "–", "−"
 # For the quantities whose unit a rig file does not set.
-_CUSTOMARY = {"W/(m^2*K)": "kW/(m^2*K)", "J/kg": "kJ/kg"}
+_CUSTOMARY = {"W/(m^2*K)": "kW/(m^2*K)", "J/kg": "kJ/kg", "Pa/m": "kPa/m"}
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 

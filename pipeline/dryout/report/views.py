@@ -105,10 +105,11 @@ class CampaignEntry:
 
 @dataclass(frozen=True)
 class BenchmarkEntry:
-    """The scores of one kind of points. Kinds are never pooled."""
+    """The scores of one kind of points, or of one campaign by itself. Kinds are never pooled."""
 
     title: str
     folder: str
-    """Of its own report, relative to the output folder."""
+    """Of its own files, relative to the output folder."""
     result: "Benchmark"
     synthetic: bool
+    campaign: str | None = None

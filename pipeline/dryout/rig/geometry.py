@@ -55,6 +55,8 @@ def _single_channel(area: float, heated: float, wetted: float, length: float) ->
 
 class _Geometry(Table):
     heated_length: Length
+    orientation: Literal["horizontal", "upward", "downward"] | None = None
+    """Of the flow. Without it, a predicted pressure drop has no gravity, and a predicted h no stratification."""
     conductivity: SolidConductivity | None = None
     """Of the solid: a value, or rows of a temperature and a value."""
     tolerance: dict[str, str] = {}  # noqa: RUF012  (pydantic copies defaults)

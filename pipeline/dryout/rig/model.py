@@ -15,6 +15,7 @@ from dryout.rig.geometry import Geometry, Tube
 from dryout.rig.sensors import PREHEATER, Instrument, Preheater, Sensor, Sensors, WallThermocouple, overlay_sensor
 from dryout.rig.settings import (
     ChfSettings,
+    ComparisonSettings,
     DisplayUnits,
     HeatFluxSettings,
     HeatLossSettings,
@@ -63,6 +64,7 @@ class Rig(Table):
     offsets: OffsetSettings = Field(default_factory=OffsetSettings)
     heat_loss: HeatLossSettings = Field(default_factory=HeatLossSettings)
     pressure_drop: PressureDropSettings = Field(default_factory=PressureDropSettings)
+    comparison: ComparisonSettings = Field(default_factory=ComparisonSettings)
     display: DisplayUnits = Field(default_factory=DisplayUnits)
     notes: str = ""
     decision: tuple[Decision, ...] = ()

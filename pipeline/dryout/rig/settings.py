@@ -94,6 +94,20 @@ class PressureDropSettings(Table):
     """The height of the outlet's tap above the inlet's, if the measured drop includes that column of liquid."""
 
 
+class ComparisonSettings(Table):
+    band: Fraction = 0.3
+    """The error that parity plots mark, and that leaderboards count the points within."""
+    parity: tuple[str, ...] = ()
+    """Correlations of CHF, h or friction that get a parity plot whatever their place."""
+
+    @field_validator("band")
+    @classmethod
+    def _can_be_drawn(cls, band: float) -> float:
+        if not 0.01 <= band < 1:
+            raise ValueError('it must be from 1 % to under 100 %. Write it like "20 %".')
+        return band
+
+
 _SHOWN_FOR = {
     "temperature": "K",
     "pressure": "Pa",

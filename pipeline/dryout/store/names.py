@@ -2,3 +2,4 @@
 
 INDEX, CONTENTS, BENCHMARK = "index.html", "contents.json", "benchmark"
 POINTS_CSV, POINTS_PARQUET = "chf_points.csv", "chf_points.parquet"
+THERMAL_POINTS, PRESSURE_DROPS = "thermal_points.csv", "pressure_drops.csv"

@@ -1,0 +1,75 @@
+"""The lab's steady, wet steps as points tables: of the heat transfer coefficient, and of the pressure drop."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from dryout.report.views import CampaignEntry, RunEntry
+from dryout.tables import checked
+from dryout_schemas.points import PressureDrops, ThermalPoints
+
+_ORIGIN = ("campaign", "run", "test", "step")
+_CHANNEL = ("diameter", "channel_width", "channel_height", "heated_sides", "perimeter_ratio", "heated_length")
+_DESCRIPTION = ("source", "fluid", "shape", "channels", *_CHANNEL, "orientation")
+_LAST = ("synthetic", "flags")
+# The prefix in steps.csv of each column that comes once for each wall position.
+_LOCAL = {"P": "P_local_", "x": "x_local_", "T_w": "T_w_", "h": "h_"}
+
+
+def _with_uncertainties(*names: str) -> tuple[str, ...]:
+    return tuple(column for name in names for column in (name, f"U_{name}"))
+
+
+_THERMAL = (*_ORIGIN, "wall", *_DESCRIPTION, *_with_uncertainties("G", "q_p", *_LOCAL), *_LAST)
+_DROPS = (*_ORIGIN, *_DESCRIPTION, *_with_uncertainties("G", "P_out", "dh_sub", "q_p", "dP"), *_LAST)
+
+
+def wet_steps(campaigns: Iterable[CampaignEntry]) -> list[pd.DataFrame]:
+    """For each campaign, the steps of its current runs that had a flow, were steady and were not excluded."""
+    tables = ([*_of_runs(campaign.name, campaign.runs)] for campaign in campaigns)
+    return [pd.concat(runs, ignore_index=True) for runs in tables if runs]
+
+
+def _of_runs(campaign: str, runs: Sequence[RunEntry]) -> Iterator[pd.DataFrame]:
+    for run in runs:
+        if (steps := run.steps) is None or not run.chf:
+            continue
+        empty = [test["test"] for test in run.tests if test["kind"] == "dry"]
+        steps = steps[steps["steady"] & ~steps["excluded"] & (steps["G"] > 0) & ~steps["test"].isin(empty)]
+        constants = {"campaign": campaign, "run": run.name, "source": campaign, "synthetic": run.chf["synthetic"]}
+        described = pd.DataFrame(constants | dict(run.description), steps.index)
+        if "diameter" in described:  # the heated one, which CHF takes
+            described["perimeter_ratio"] = (steps["d_h"] / described["diameter"]).round(8)
+            described["diameter"] = steps["d_h"]
+        if len(steps):
+            yield pd.concat([described, steps], axis=1)
+
+
+def thermal_points(campaigns: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """A row for each step and wall position that has a heat transfer coefficient, subcooled or not."""
+    tables = []
+    for steps in campaigns:
+        walls = [name.removeprefix("x_local_") for name in steps.columns if name.startswith("x_local_")]
+        at_each = [_at_wall(steps, wall) for wall in walls]
+        tables += [pd.concat(at_each).sort_index(kind="stable")] if at_each else []
+    table = _joined(tables, _THERMAL)
+    table = table[(table["h"] > 0) & (table["q_p"] > 0) & np.isfinite(table["x"] + table["P"])].reset_index(drop=True)
+    return checked(ThermalPoints, table, "thermal points") if len(table) else table
+
+
+def _at_wall(steps: pd.DataFrame, wall: str) -> pd.DataFrame:
+    names = {f"{u}{prefix}{wall}": f"{u}{name}" for name, prefix in _LOCAL.items() for u in ("", "U_")}
+    return steps.rename(columns=names).assign(wall=wall).reindex(columns=list(_THERMAL))
+
+
+def pressure_drops(campaigns: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """A row for each step with a measured pressure drop and a known inlet state."""
+    table = _joined([steps.reindex(columns=list(_DROPS)) for steps in campaigns], _DROPS)
+    table = table.dropna(subset=["P_out", "dh_sub", "q_p", "dP"], ignore_index=True)
+    return checked(PressureDrops, table, "pressure drops") if len(table) else table
+
+
+def _joined(tables: Sequence[pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame:
+    table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=list(columns), dtype=float)
+    return table.astype({"shape": "str", "orientation": "str"} | dict.fromkeys(_CHANNEL, "float64"))

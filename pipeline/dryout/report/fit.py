@@ -1,0 +1,78 @@
+"""The page of a fit: its constants, parity before and after, and what error is left."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from dryout.benchmark.fitting import Fit
+from dryout.correlations.quantities import CHF, PRESSURE_DROP
+from dryout.report.benchmark_figures import ratio_axes, spans_decades
+from dryout.report.figures import FULL_WIDTH, Gallery, add_legend, plain_ticks
+from dryout.report.html import page
+from dryout.report.numbers import Display
+from dryout.report.parity import Group, Parity, marker_look
+from dryout.report.point_ranges import SourceRanges
+from dryout.report.style import BLUE, ORANGE, styled
+from dryout.rig.settings import DisplayUnits
+
+_COLOURS = {"published": ORANGE, "fitted": BLUE}
+_VARIES = 0.05
+
+
+def fit_files(fit: Fit, band: float) -> dict[str, bytes]:
+    """The page and figures/fit_*."""
+    display, gallery = Display(DisplayUnits()), Gallery(fit.screened.synthetic)
+    ranges = SourceRanges.of(fit.screened, display)
+    with styled():
+        if len(fit.judged):
+            gallery.add({f"fit_{name}": figure for name, figure in parities(fit, band, display).items()})
+            gallery.add({"fit_residuals": residuals(fit, band, display)})
+        gallery.add({"fit_ranges": ranges.figure()})
+    html = page("fit.html", fit=fit, band=band, svg=gallery.svg, ranges=ranges)
+    return {"fit.html": html, **gallery.files}
+
+
+def parities(fit: Fit, band: float, display: Display) -> dict[str, Figure]:
+    """The held-out points with the published and with the fitted constants, on the same axes."""
+    values = {name: fit.judged[name].to_numpy(np.float64) for name in ("measured", *_COLOURS)}
+    plot = Parity(fit.quantity, values["measured"], band, fit.screened.synthetic, display)
+    span, every = plot.span(values["published"], values["fitted"]), np.ones(len(fit.judged), dtype=bool)
+    titles = {"published": fit.form.label, "fitted": f"{fit.form.label}, refitted"}
+    return {
+        name: plot.figure(titles[name], values[name], [Group("held out", every, colour, name == "fitted")], span)
+        for name, colour in _COLOURS.items()
+    }
+
+
+def residuals(fit: Fit, band: float, display: Display) -> Figure:
+    """Predicted over measured against the measured value and each condition that varies."""
+    rows, quantity = fit.judged, fit.quantity
+    quality = "Outlet quality" if quantity in (CHF, PRESSURE_DROP) else "Quality"
+    titles = {"G": "Mass flux", "x": quality, "P": "Pressure", "diameter": "Diameter"}
+    against = {display.label(f"Measured {quantity.short}", quantity.measured): (quantity.measured, rows["measured"])}
+    against |= {display.label(title, name): (name, rows[name]) for name, title in titles.items() if _varies(rows[name])}
+    width = min(FULL_WIDTH, 1.6 + 2.6 * len(against))
+    margins = {"left": 0.8 / width, "right": 1 - 0.2 / width, "bottom": 0.18, "top": 0.91, "wspace": 0.1}
+    figure = Figure(figsize=(width, 2.9))
+    panels = figure.subplots(1, len(against), sharey=True, squeeze=False, gridspec_kw=margins)[0]
+    for axes, (label, (column, values)) in zip(panels, against.items(), strict=True):
+        x = display.values(column, values)
+        for name, colour in _COLOURS.items():
+            axes.plot(x, rows[name] / rows["measured"], **marker_look(colour, len(rows), filled=name == "fitted"))
+        ratio_axes(axes, band)
+        axes.set_xlabel(label, size=8 if len(against) > 4 else 9)
+        if spans_decades(x, 300):
+            axes.set_xscale("log")
+            plain_ticks(axes.xaxis)
+        else:
+            axes.locator_params("x", nbins=4)
+    panels[0].set_ylabel("Predicted / measured")
+    plain_ticks(panels[0].yaxis)
+    keys = [(f"{n} constants", Line2D([], [], **marker_look(c, 1, filled=n == "fitted"))) for n, c in _COLOURS.items()]
+    add_legend(figure, keys)
+    return figure
+
+
+def _varies(values: pd.Series) -> bool:
+    return bool(values.max() - values.min() > _VARIES * values.abs().max())
