@@ -11,7 +11,7 @@ from tests.review.logger import Logger
 
 pytestmark = pytest.mark.slow
 
-PATIENCE = 60_000  # ms; it only keeps a failure from hanging
+PATIENCE = 240_000  # ms; it only keeps a failure from hanging
 MARKUP = '<img src=x onerror="document.title=1"><a href="/x">y</a>'
 
 
@@ -79,6 +79,7 @@ def test_drag_a_window_save_and_sign_off(lab, start_review, open_page, cli):
     press(page, "Sign off…")
     confirm(page, "Looked at.")
     expect(page.locator(".signature")).to_contain_text("Signed off by a tester")
+    expect(page.locator(".draft")).to_be_empty()
 
     after = table(out / "sink" / "a" / "steps.csv").iloc[8]
     for edge in ("t_start", "t_end"):

@@ -13,7 +13,7 @@ from dryout.review import views
 from dryout.simulate.example import MICROTUBE
 from dryout.store.manifest import read_manifest
 from dryout.store.results import locked, locked_for_serve
-from tests.labs import CHF, contents, edit, log, make_lab, swept, table
+from tests.labs import CHF, contents, edit, eventually, log, make_lab, swept, table
 from tests.support import heat_sink
 
 pytestmark = pytest.mark.slow
@@ -134,14 +134,15 @@ def test_a_decision_that_fails_the_run_can_be_withdrawn(raw, out, start_review):
     assert review.post("preview", **draft(view, withdraw=[0]))["tests"][0]["chf_step"] == 9
 
 
-def test_saving_beside_serve_waits_for_its_sweep(raw, out, start_review):
+def test_beside_serve_the_results_wait_for_its_sweep(raw, out, start_review):
     review = start_review(raw, out)
     message = draft(review.get("run", run="sink/a"), {"action": "exclude_run"}) | WHO
     with locked_for_serve(out), ThreadPoolExecutor(1) as pool:
         with locked(out):
             saving = pool.submit(review.post, "save", **message)
-            review.get("runs")
-            assert not (raw / "sink" / "a.toml").exists()
+            eventually((raw / "sink" / "a.toml").exists)
+            assert review.get("run", run="sink/a")["decisions"]
+            assert not (out / "sink").exists()
         assert saving.result() == {"problems": []}
     assert table(out / "sink" / "a" / "chf.csv")["status"].tolist() == ["inconclusive"]
 

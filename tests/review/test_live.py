@@ -2,12 +2,14 @@
 
 import math
 
+import pandas as pd
 import pytest
 
 from dryout.review import margins
+from dryout.simulate.example import as_logged
 from tests.labs import CHF, contents, log, make_lab, swept
 from tests.review.logger import Logger
-from tests.support import heat_sink
+from tests.support import heat_sink, simulated, water_run
 
 FOR_EVER = 1e6
 
@@ -88,3 +90,15 @@ def test_own_points_are_interpolated_in_flow_and_never_extrapolated():
 @pytest.mark.parametrize("other", [{"T_in": 333.0}, {"P_out": 2e5}, {"x_in": 0.3}, {"fluid": "R134a"}, {"channels": 9}])
 def test_own_points_at_other_conditions_give_no_margin(other):
     assert margins.by_own_points(point(100, 0), heat_sink(), [point(100, CHF, **other)]) is None
+
+
+@pytest.mark.slow
+def test_a_day_of_tests_is_judged_by_its_last_two_until_the_log_is_replaced(live):
+    tests = [simulated(heat_sink(), water_run(seed=seed)).log for seed in range(3)]
+    day = pd.concat(tests, ignore_index=True)
+    live.logger.path.write_bytes(as_logged(day.assign(time=day.index.astype(float)), heat_sink()))
+    view = live()
+    assert [test["chf_step"] for test in view["result"]["tests"]] == [9, 19]
+    assert "Before that, provisionally: CHF reached 184." in view["notes"][0]
+    live.logger.path.write_bytes(log())
+    assert (live()["notes"], len(live()["result"]["steps"])) == ([], 10)

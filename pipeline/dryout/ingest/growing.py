@@ -26,10 +26,13 @@ class GrowingRun:
         self._files, self._rig, self._folder = files, rig, folder
         self._converters = converters_of(rig, folder)
         self._reading: _Reading | None = None
+        self.began_afresh = True
+        """Whether the last `samples` were read from the start, so that they may not go on from those before."""
 
     def samples(self) -> Samples:
         reading, self._reading = self._reading, None  # an error half way would leave it in no known state
-        if reading is None or not reading.goes_on():
+        self.began_afresh = reading is None or not reading.goes_on()
+        if reading is None or self.began_afresh:
             reading = _Reading(self._files)
             reading.start(by_pace(plan(reading.sources, self._rig, self._converters), self._rig))
         reading.catch_up()

@@ -22,7 +22,6 @@ from dryout.review.watching import WatchedLab, stamp_of
 from dryout.store.files import data_digest
 from dryout.store.manifest import MANIFEST, stored_manifest
 from dryout.store.names import CONTENTS
-from dryout.store.results import locked
 from dryout.store.stored import RunFolder
 
 _MOST_OPEN = 4  # runs; each can hold a hundred megabytes of samples
@@ -114,8 +113,8 @@ class Desk:
         return {"problems": [fault.message for fault in (*own, *summary.problems)]}
 
     def _write(self, label: str, edit: Callable[[FinishedRun], str]) -> View:
-        # Holding the output folder keeps a sweep of `serve`, or another review, from coming between check and write.
-        with locked(self.out), self._lock:
+        """The file is written at once. Only the update waits for a sweep of `serve`."""
+        with self._lock:
             if self._lab.is_live(label, self._lab.run(label)):
                 raise DataError("The log is still being written, so nothing was saved.")
             run = self._finished(label)

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from dryout.analysis import RunResult, analyse
+from dryout.analysis.decisions import usable_samples
 from dryout.chf import rule
 from dryout.errors import DataError
 from dryout.fluids import get_fluid
@@ -18,12 +19,14 @@ from dryout.lab.work import fit_of, loss_fit_of
 from dryout.reduce import LossFit
 from dryout.review.watching import LossPointsByRun
 from dryout.rig import load_rig
-from dryout.rig.decisions import ExcludeSensor
+from dryout.rig.decisions import CutLog, ExcludeSensor
 from dryout.steps import Step, live_walls
 from dryout.steps.series import interval
 
 # Readings by which a step may end before the log does, and still be the one that is being held.
 _LATEST_READINGS = 3
+# The test in progress, and the one before it, which shows how the rig answers. So a long day costs no more.
+_TESTS_JUDGED = 2
 
 
 @dataclass(frozen=True)
@@ -48,16 +51,39 @@ class LiveRun:
         self.samples: Samples | None = None
         self.result: RunResult | None = None
         self.problem = ""
+        self.since = 0.0
+        """The time from which `result` judges the log."""
+        self.earlier: list[dict[Any, Any]] = []
+        """The rows of the tests before that, each with the time at which it `ended`."""
 
     def update(self) -> None:
         """Take in what the loggers have added. A log that cannot be judged yet leaves a `problem`, and no result."""
         samples, result, self.problem = None, None, ""
         try:
             samples = self._growing.samples()
-            result = analyse(self.name, samples, self.rig, self._fluid, self._loss_fit, with_automatic=False)
+            if self._growing.began_afresh:
+                self.since, self.earlier = 0.0, []
+            result = self._judge(samples)
+            if self._set_aside_old_tests(result):
+                result = self._judge(samples)
         except Exception as error:
-            self.problem = fault_of(error).message
+            result, self.problem = None, fault_of(error).message
+            self.since, self.earlier = 0.0, []
         self.samples, self.result = samples, result
+
+    def _judge(self, samples: Samples) -> RunResult:
+        recent = usable_samples(samples, [CutLog.model_construct(start=self.since)]) if self.since else samples
+        return analyse(self.name, recent, self.rig, self._fluid, self._loss_fit, with_automatic=False)
+
+    def _set_aside_old_tests(self, result: RunResult) -> bool:
+        tests = result.timeline.tests
+        old = tests[:-_TESTS_JUDGED]
+        if not old or self.rig.offsets.correct or result.samples.row_per_step:  # offsets may rest on the log's start
+            return False
+        rows = result.tests.to_dict("records")
+        self.earlier += [row | {"ended": steps[-1].end} for row, steps in zip(rows, old, strict=False)]
+        self.since = (old[-1][-1].end + tests[len(old)][0].begin) / 2
+        return True
 
 
 def step_in_progress(result: RunResult) -> Step | None:

@@ -74,7 +74,7 @@ def live(run: LiveRun, points: Sequence[margins.Row]) -> View:
         "result": run.result and result(run.result),
         "alert": asdict(alert(run.result)),
         "now": list(_now(run, run.result, step, points)) if run.result and step else [],
-        "lacks_loss_fit": run.lacks_loss_fit,
+        "notes": list(_live_notes(run)),
     }
 
 
@@ -148,18 +148,22 @@ def _panels(rig: Rig) -> Iterator[tuple[str, str, Sequence[str], Callable[[Float
 
 
 def _test(found: RunResult, verdict: Verdict, row: margins.Row, display: Display) -> View:
-    form = {"reached": "{}", "not_reached": "> {}", "inconclusive": ""}[verdict.status]
     warnings = [f for f in found.findings if f.flag.severity == "warning"]
     return {
         "test": verdict.test,
         "status": verdict.status if seeks_chf(row) else "aside",
         "verdict": verdict_words(row) + ", superseded" * bool(row["superseded"]),
-        "value": form.format(display.in_full(row, "q_eff")),
+        "value": _value(row, display),
         "reason": verdict.reason,
         "chf_step": verdict.step if verdict.status == "reached" else None,
         "onset": verdict.rise and verdict.rise.onset,
         "warnings": [f.message for f in warnings if bears_on_verdict(f, verdict, found.timeline)],
     }
+
+
+def _value(test: margins.Row, display: Display) -> str:
+    form = {"reached": "{}", "not_reached": "> {}", "inconclusive": ""}[test["status"]]
+    return form.format(display.in_full(test, "q_eff"))
 
 
 def _wet_curve(found: RunResult, wall: str, display: Display) -> View:
@@ -174,6 +178,17 @@ def _wet_curve(found: RunResult, wall: str, display: Display) -> View:
     return {"time": _numbers(time, 10)} | {
         name: _numbers(display.values("T_in", values)) for name, values in (("wet", wet), ("ceiling", ceiling))
     }
+
+
+def _live_notes(run: LiveRun) -> Iterator[str]:
+    if run.lacks_loss_fit:
+        yield "No heat loss is taken off, since the campaign has no fit yet."
+    if run.earlier:
+        display = Display(run.rig.display)
+        told = (
+            f"{verdict_words(row)} {_value(row, display)}".strip() + f" by {row['ended']:.0f} s" for row in run.earlier
+        )
+        yield f"Tests and steps are counted from {run.since:.0f} s. Before that, provisionally: {'; '.join(told)}."
 
 
 def _now(run: LiveRun, found: RunResult, step: Step, points: Sequence[margins.Row]) -> Iterator[View]:
@@ -203,7 +218,9 @@ def _now(run: LiveRun, found: RunResult, step: Step, points: Sequence[margins.Ro
         yield margin("CHF by the correlations", expected[0], f"by {expected[0].source}, {among}")
     else:
         yield _fact("CHF by the correlations", "Unknown", "none is in range here")
-    earlier = (as_point(t | {"run": f"test {t['test']} of this run"}, point_description(run.rig)) for t in tests[:-1])
+    named = [test | {"run": f"test {test['test']} of this run"} for test in tests[:-1]]
+    named += [test | {"run": f"the test up to {test['ended']:.0f} s"} for test in run.earlier]
+    earlier = (as_point(test, point_description(run.rig)) for test in named)
     if own := margins.by_own_points(row, run.rig, [*points, *filter(None, earlier)]):
         yield margin("CHF by the campaign's points", own, own.source)
     else:

@@ -42,7 +42,7 @@ export function showList(main, signal) {
     );
   }
 
-  repeat(refresh, () => POLL_SECONDS, signal);
+  repeat(refresh, POLL_SECONDS, signal);
 }
 
 function row(run) {

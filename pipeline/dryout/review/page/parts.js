@@ -21,9 +21,9 @@ export function heading(page) {
 
 export function status(page) {
   const { view } = page;
-  const store = (words) => button(words, () => page.store(), { disabled: page.isBusy });
+  const store = (words) => button(words, () => page.store(), { disabled: page.updates > 0 });
   if (view.mode !== "live") {
-    const unstored = view.result && !view.is_stored && h("p", { class: "provisional" }, "This result is not stored yet. ", store("Store it"));
+    const unstored = view.result && !view.is_stored && !page.updates && h("p", { class: "provisional" }, "This result is not stored yet. ", store("Store it"));
     return [problem(view.problem), unstored, page.result?.tests.map((test) => verdict(test, page))];
   }
   const { level, words } = view.alert ?? { level: "unwatched", words: "The walls are not being watched." };
@@ -33,7 +33,7 @@ export function status(page) {
     h("p", { class: "provisional" }, h("strong", {}, "Live and provisional. This is no safety trip. "), "Nothing here is stored. ", page.age, " ", store("The test is over: store it")),
     h("p", { class: `alert ${level}`, role: isAlarm ? "alert" : "status" }, words),
     problem(view.problem),
-    view.lacks_loss_fit && h("p", { class: "muted" }, "No heat loss is taken off, since the campaign has no fit yet."),
+    view.notes?.map((note) => h("p", { class: "muted" }, note)),
     h("dl", { class: "facts" }, view.now?.map(fact)),
     view.result?.tests.filter((test) => test.chf_step).map((test) => verdict(test, page)),
   ];
@@ -147,8 +147,11 @@ function signature({ signature: state, sign_off: given, result_hash: hash }) {
 // Stays in view while there is a draft, or something to say about the last saving.
 export function draftBar(page) {
   const { draft, view, preview } = page;
-  if (page.isBusy) return h("p", { role: "status" }, "Saving, and bringing the results up to date…");
-  if (!page.hasDraft) return page.trouble && [problem(page.trouble), button("Close", () => page.discard())];
+  if (page.isBusy) return h("p", { role: "status" }, "Saving…");
+  if (!page.hasDraft) {
+    const updating = page.updates && h("p", { role: "status" }, "Bringing the stored results and reports up to date. You can go on meanwhile.");
+    return [updating, page.trouble && [problem(page.trouble), button("Close", () => page.discard())]];
+  }
   const undo = (words, action) => h("li", {}, words, " ", button("Undo", () => page.change(action), { "data-key": `undo ${words}` }));
   const told = (result) => result?.tests.map((test) => summary(test, result)).join("; ") ?? "no result";
   return [

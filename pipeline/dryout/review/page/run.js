@@ -7,7 +7,7 @@ import * as parts from "./parts.js";
 import { get, post, repeat } from "./server.js";
 import { Traces } from "./traces.js";
 
-const POLL_SECONDS = { live: 1, other: 3 };
+const POLL_SECONDS = 1;
 const CHANGED = "The run's files changed on disk, so your draft was dropped. This is the run as it is now.";
 
 export class RunPage {
@@ -16,7 +16,8 @@ export class RunPage {
   preview = null; // the result with the draft
   selectedAt = null; // a time, since a decision can renumber the steps
   trouble = "";
-  isBusy = false;
+  isBusy = false; // until the run's file is written
+  updates = 0; // of the output folder, which go on while the person does
   isPreviewing = false;
 
   constructor(main, label, signal) {
@@ -35,7 +36,7 @@ export class RunPage {
     const right = h("div", {}, this.curve.element, slots.selectedStep, slots.decisions);
     fill(main, slots.heading, slots.status, h("div", { class: "columns" }, left, right), slots.steps, slots.draftBar);
     fill(slots.heading, parts.heading(this), h("p", {}, "Reading the log…"));
-    repeat(() => this.isBusy || this.refresh(), () => POLL_SECONDS[this.view.mode] ?? POLL_SECONDS.other, signal);
+    repeat(() => this.refresh(), POLL_SECONDS, signal);
   }
 
   get result() {
@@ -67,7 +68,8 @@ export class RunPage {
     this.age.textContent = `The log last grew ${Math.round(view.age)} s ago.`;
     if (!view.mode) return;
     if (view.version !== this.view.version) {
-      if (this.hasDraft) this.trouble = CHANGED;
+      if (this.hasDraft && !this.isBusy) this.trouble = CHANGED;
+      this.isBusy = false;
       this.draft = new Draft(view.decisions ?? []);
       this.preview = null;
     }
@@ -148,13 +150,13 @@ export class RunPage {
   async save() {
     const { message } = this;
     const who = await parts.askWho("Save the decisions", "Reason", true);
-    if (who) await this.write("save", { ...message, by: who.by, reason: who.words });
+    if (who) this.write("save", { ...message, by: who.by, reason: who.words });
   }
 
   async signOff() {
     const { version, result_hash: result } = this.view;
     const who = await parts.askWho(`Sign off result ${result.slice(0, 12)}`, "Comment, if any", false);
-    if (who) await this.write("sign-off", { run: this.label, version, result, by: who.by, comment: who.words });
+    if (who) this.write("sign-off", { run: this.label, version, result, by: who.by, comment: who.words });
   }
 
   store() {
@@ -162,17 +164,14 @@ export class RunPage {
   }
 
   async write(route, message) {
-    this.isBusy = true;
-    this.lastLook = null;
+    [this.isBusy, this.trouble] = [route !== "update", ""];
+    this.updates++;
     this.draw();
-    try {
-      this.trouble = (await post(route, message)).problems.join("\n");
-      if (route === "save") [this.draft, this.preview] = [new Draft([]), null];
-    } catch (error) {
-      this.trouble = error.message;
-    }
+    const { problems } = await post(route, message).catch((error) => ({ problems: [error.message] }));
     await this.refresh();
-    this.isBusy = false;
+    this.trouble = problems.join("\n") || this.trouble;
+    this.isBusy &&= this.updates > 1 && !problems.length;
+    this.updates--;
     this.draw();
   }
 }

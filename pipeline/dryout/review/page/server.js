@@ -14,11 +14,11 @@ export function reportAddress(run) {
   return new URL(`results/${run.split("/").map(encodeURIComponent).join("/")}/report.html`, ROOT);
 }
 
-// Calls `action` now, and again `seconds()` after each time it ends, until `signal` is aborted.
+// Calls `action` now, and again `seconds` after each time it ends, until `signal` is aborted.
 export async function repeat(action, seconds, signal) {
   while (!signal.aborted) {
     await action();
-    await new Promise((resume) => setTimeout(resume, 1000 * seconds()));
+    await new Promise((resume) => setTimeout(resume, 1000 * seconds));
   }
 }
 
