@@ -73,5 +73,6 @@ def test_the_manuals_commands_sweep_at_once(start, checkout, prefect_api, tmp_pa
 
 
 @pytest.mark.slow
-def test_a_wrong_schedule_is_refused(cli, raw, tmp_path):
-    assert "not a cron line" in cli("serve", raw, "--out", tmp_path / "out", "--cron", "daily", status=2).err
+@pytest.mark.parametrize("line", ["daily", "0 0 30 2 *"])
+def test_a_wrong_schedule_is_refused(cli, raw, tmp_path, line):
+    assert "not a cron line" in cli("serve", raw, "--out", tmp_path / "out", "--cron", line, status=2).err

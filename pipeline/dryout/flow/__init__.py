@@ -40,6 +40,7 @@ def _settle_in() -> None:
     Path(os.environ["PREFECT_HOME"]).expanduser().mkdir(parents=True, exist_ok=True)
     for logs in ("HANDLERS_CONSOLE", "HANDLERS_DEBUG", "INTERNAL"):
         os.environ.setdefault(f"PREFECT_LOGGING_{logs}_LEVEL", "CRITICAL")
+    # For the workers of a Dask cluster, whose other tasks may need their proxy.
     direct = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
     if direct != "*" and "127.0.0.1" not in direct:
         os.environ["no_proxy"] = f"{direct},127.0.0.1".lstrip(",")

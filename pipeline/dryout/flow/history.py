@@ -9,7 +9,7 @@ from prefect.client.schemas.filters import ArtifactFilter, FlowRunFilter
 from prefect.client.schemas.objects import FlowRun
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.exceptions import ObjectNotFound
-from prefect.states import Cancelled, Crashed
+from prefect.states import Cancelled, Crashed, State
 
 IDLE, MERGED = "Idle", "Merged"
 """The states of a flow run that found nothing to do, and of one whose work a later one did."""
@@ -20,9 +20,9 @@ _AT_ONCE = 20  # so that a long backlog holds up no sweep
 
 def close_unfinished(client: SyncPrefectClient, deployment: UUID) -> None:
     """Call it between sweeps, when no flow run is truly under way."""
-    for run in _runs(client, deployment, {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}):
-        asked = run.state is not None and run.state.is_cancelling()
-        state = Cancelled() if asked else Crashed(message="dryout serve was stopped, or lost its server.")
+    for run in _runs(client, deployment, {"type": {"any_": ["PENDING", "RUNNING", "PAUSED", "CANCELLING"]}}):
+        asked = run.state is not None and (run.state.is_cancelling() or run.state.is_paused())
+        state: State[Any] = Cancelled() if asked else Crashed(message="dryout serve was stopped, or lost its server.")
         client.set_flow_run_state(run.id, state, force=True)
 
 

@@ -10,7 +10,7 @@ from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 
 from dryout.flow.artifacts import publish_leaderboard
-from dryout.flow.cancelling import stop_if_cancelled
+from dryout.flow.cancelling import cancellation_as_error, stop_if_cancelled
 from dryout.flow.progress import Progress, announce, announcing_to
 from dryout.flow.run_tasks import Compute, local_workers, run_jobs
 from dryout.flow.server import prefect_server
@@ -85,5 +85,5 @@ def process(request: Request, compute: Compute, progress: Progress) -> Summary:
     configured = process_lab.with_options(task_runner=compute.task_runner())
     with announcing_to(progress):
         announce("Starting Prefect")
-        with prefect_server(full=False):
+        with prefect_server(full=False), cancellation_as_error():
             return configured(request, compute)

@@ -20,15 +20,14 @@ from prefect.client.orchestration import SyncPrefectClient, get_client
 from prefect.client.schemas.actions import DeploymentScheduleCreate
 from prefect.client.schemas.objects import FlowRun
 from prefect.client.schemas.schedules import CronSchedule, IntervalSchedule
-from prefect.exceptions import Abort, ObjectNotFound
+from prefect.exceptions import ObjectNotFound
 from prefect.flow_engine import run_flow
 from prefect.states import Cancelled, Completed, Pending
-from pydantic import ValidationError
 from tzlocal import get_localzone_name
 
 from dryout.errors import UsageError
 from dryout.flow.access import explained
-from dryout.flow.cancelling import SweepCancelled
+from dryout.flow.cancelling import cancellation_as_error
 from dryout.flow.history import IDLE, MERGED, close_unfinished, forget_old
 from dryout.flow.pipeline import process_lab
 from dryout.flow.run_tasks import Compute
@@ -44,12 +43,14 @@ _GRACE = timedelta(minutes=1)  # the scheduler's own period
 
 def schedule_of(every: float, cron: str | None) -> Schedule:
     """A cron line is read in this computer's time zone."""
+    if cron is None:
+        return IntervalSchedule(interval=timedelta(seconds=every))
     try:
-        if cron is None:
-            return IntervalSchedule(interval=timedelta(seconds=every))
-        return CronSchedule(cron=cron, timezone=get_localzone_name())
-    except ValidationError as error:
+        schedule = CronSchedule(cron=cron, timezone=get_localzone_name())
+        next_due(schedule, datetime.now(UTC))  # there is no 30 February
+    except ValueError as error:
         raise UsageError(f"--cron {cron!r} is not a cron line. Write five fields, like '*/5 * * * *'.") from error
+    return schedule
 
 
 @contextmanager
@@ -69,7 +70,7 @@ def deployed(request: Request, schedule: Schedule) -> Iterator[UUID]:
         try:
             yield deployment
         finally:
-            with suppress(httpx.HTTPError):
+            with suppress(httpx.HTTPError, ObjectNotFound):
                 client.pause_deployment(deployment)
 
 
@@ -118,8 +119,8 @@ def next_due(schedule: Schedule, after: datetime) -> datetime:
     from prefect.server.schemas.schedules import CronSchedule as Calendar
 
     calendar = Calendar(cron=schedule.cron, timezone=schedule.timezone)
-    dates: list[datetime] = asyncio.run(calendar.get_dates(n=1, start=after))
-    return dates[0]
+    (due,) = asyncio.run(calendar.get_dates(n=1, start=after))
+    return due
 
 
 def _sweep(
@@ -132,9 +133,8 @@ def _sweep(
             return summary
     try:
         flow = process_lab.with_options(task_runner=compute.task_runner())
-        return cast(Summary, run_flow(flow, run, {"request": request, "compute": compute}))
-    except Abort:
-        return SweepCancelled()
+        with cancellation_as_error():
+            return cast(Summary, run_flow(flow, run, {"request": request, "compute": compute}))
     except httpx.HTTPError:
         raise
     except Exception as error:
