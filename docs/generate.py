@@ -16,7 +16,7 @@ from dryout_schemas.glossary import PER_THERMOCOUPLE, TERMS
 
 _NOTICE = "<!-- Made by docs/generate.py. Change the code, then run `make docs`. -->"
 _CATALOGUE = """\
-# Correlations
+# Correlations of CHF
 
 [Benchmark, predict and fit](benchmark.md) says how to use these. Equations are in SI, with saturated properties at
 the outlet pressure `p`. `d` is the heated diameter 4 A / P_h, `L` the heated length and `x` the outlet quality.
@@ -31,6 +31,29 @@ The forms of Qu and Mudawar, Roday and Jensen, Milani and Tibiriçá, and Basu, 
 papers. The others are from secondary printings, chiefly in those four papers, and were checked against data. A limit
 marked *unconfirmed* was found in none of them.
 """
+_THERMAL = """\
+# Correlations of heat transfer, friction and dryout
+
+[Heat transfer and pressure drop](thermal.md) says how to use these. **They were checked against secondary printings,
+not against the original papers**: a handbook chapter and public programs, two unrelated ones for most forms. The
+ranges come from the same places, and a limit marked *unconfirmed* was found in none. Check a citation's volume and
+pages before you print it.
+
+Equations are in SI, with saturated properties at the local pressure `p`. `d` is the hydraulic diameter, `q` the mean
+flux on the heated perimeter, `phi` the heated share of the perimeter, and `x` the equilibrium quality.
+
+```text
+R = rho_g/rho_f    p_r = p/p_crit    Bo = q/(G h_fg)    Pr = cp mu/k    rho_h = 1/(x/rho_g + (1 - x)/rho_f)
+Re_fo = G d/mu_f    Re_go = G d/mu_g    Re_f = (1 - x) Re_fo    Re_g = x Re_go
+We_fo = G^2 d/(rho_f sigma)    We_go = We_fo/R    Fr = G^2/(rho_f^2 g d)    N_conf = sqrt(sigma/(g (rho_f - rho_g)))/d
+Cv = ((1 - x)/x)^0.8 R^0.5    Xtt = ((1 - x)/x)^0.9 R^0.5 (mu_f/mu_g)^0.1
+h_fo = 0.023 Re_fo^0.8 Pr_f^0.4 k_f/d    h_l = h_fo (1 - x)^0.8    h_pool: see cooper
+D_f = 2 f(Re_f) (G (1 - x))^2/(rho_f d)    D_g = 2 f(Re_g) (G x)^2/(rho_g d)    D_fo, D_go: the same for the whole G
+f = Po/Re below 2000, where a phase is viscous; 0.079 Re^-0.25 up to 20000; then 0.046 Re^-0.2
+Po = 16 if round; for a rectangle, that of Shah and London (1978)
+```
+"""
+_THERMAL_SECTIONS = {"h": "Heat transfer coefficient", "dPdz": "Friction", "x_di": "Onset of dryout"}
 _COOLANTS = """\
 # Coolants
 
@@ -56,15 +79,18 @@ def _limit(limit: Limit) -> str:
     return f"`{limit.variable}` {low}{high}" + (f", by the `{limit.method}` method" if limit.method else "")
 
 
-def _entry(correlation: Correlation) -> Iterator[str]:
-    forms = filter(None, (inspect.getdoc(form) for form in (correlation.inlet, correlation.at_quality) if form))
+def _entry(correlation: Correlation, heading: str = "##") -> Iterator[str]:
+    forms = filter(
+        None, (inspect.getdoc(form) for form in (correlation.inlet, correlation.at_quality, correlation.local) if form)
+    )
     constants = ", ".join(f"{name} = {value:.6g}" for name, value in correlation.constants.items())
-    yield from (f"## {correlation.name}", "", f"{correlation.citation}.", "", "```text", *forms, "```", "")
+    yield from (f"{heading} {correlation.name}", "", f"{correlation.citation}.", "", "```text", *forms, "```", "")
     yield f"- Constants: {constants}. `fit` frees {', '.join(correlation.usually_fitted) or 'all'} by default."
     if extent := correlation.range:
         fluids = ", ".join(extent.fluids) or "any fluid"
         yield f"- Made for: {fluids}; {' or '.join(extent.shapes)} channels; {extent.channels}."
         yield f"- Range: {'; '.join(map(_limit, extent.limits))}."
+        yield from (f"- Also out of range: {text}." for text, _ in extent.exceptions)
     else:
         yield "- Range: unknown, so no point counts as in range."
     if correlation.water_only:
@@ -83,6 +109,12 @@ def _coolant(coolant: Coolant) -> Iterator[str]:
         for name, source in coolant.sources.items()
     )
     yield from _table(("Property", "Source", "Likely error"), rows)
+
+
+def _thermal_entries() -> Iterator[str]:
+    for quantity, title in _THERMAL_SECTIONS.items():
+        yield from (f"## {title}", "", f"For `--quantity {quantity}`.", "")
+        yield from (line for correlation in catalogue(quantity=quantity) for line in _entry(correlation, "###"))
 
 
 def _flags(flags: Iterable[Flag]) -> Iterator[str]:
@@ -108,6 +140,7 @@ def generated() -> dict[str, str]:
     return {
         "docs/correlations.md": "\n".join([_NOTICE, _CATALOGUE, *entries]),
         "docs/coolants.md": "\n".join([_NOTICE, _COOLANTS, *(line for c in COOLANTS for line in _coolant(c))]),
+        "docs/thermal-correlations.md": "\n".join([_NOTICE, _THERMAL, *_thermal_entries()]),
         "docs/glossary.md": "\n".join([_NOTICE, *_glossary()]),
         "schemas/rig.schema.json": json.dumps(schema, indent=1) + "\n",
     }
