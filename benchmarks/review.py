@@ -21,7 +21,7 @@ from dryout.simulate.example import HEAT_SINK, as_logged
 
 _EXAMPLES = Path(__file__).parents[1] / "raw_data"
 _FAST_ROWS, _FAST_RATE = 300_000, 1600
-_UPDATES = 9
+_UPDATES = 5
 
 
 def figures(scratch: Path) -> Iterator[Figure]:
@@ -83,7 +83,7 @@ def _preview(name: str, log: Path) -> Figure:
         shutil.rmtree(out := log.parent.with_name("reduced"), ignore_errors=True)
         return dryout("reduce", log, "--rig", log.with_name("rig.toml"), "--out", out, "--no-report")
 
-    return Figure.ratio(name, *quickest(3, lambda: _timed(lambda: desk.preview(draft)), reduce), 0.25)
+    return Figure.ratio(name, *quickest(2, lambda: _timed(lambda: desk.preview(draft)), reduce), 0.25)
 
 
 def _zoom(log: Path) -> Figure:

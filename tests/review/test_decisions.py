@@ -153,6 +153,7 @@ def test_the_result_shown_is_the_one_stored_where_runs_share_a_heat_loss_fit(che
     for name in ("g0300_gradual.csv", "g0750.csv"):
         (folder / name).write_bytes((checkout / "raw_data" / "synthetic_microtube" / name).read_bytes())
     review, run = start_review(folder.parent, out), "tube/g0750"
+    assert [listed["needs"] for listed in review.get("runs")["runs"]] == [["not stored"]] * 2
     view = review.get("run", run=run)
     change = draft(view, {"action": "exclude_step", "at": at(view, 1)}, run=run)
     preview = review.post("preview", **change)

@@ -73,15 +73,19 @@ class WatchedLab:
 
     def sweep_request(self, complete: str | None = None) -> Request:
         """One that leaves the live runs alone, but for the one that a person calls `complete`."""
-        self.find()
-        return replace(self._request, quiet_for=0.0, held_back=self._live_paths(but=complete))
+        live = [path for campaign in self.find().campaigns for path in self._live_in(campaign, but=complete)]
+        return replace(self._request, quiet_for=0.0, held_back=tuple(live))
 
     def statuses(self, lab: Lab) -> dict[str, RunStatus | None]:
         """Of the lab that was last found. None for a run that a sweep would reduce."""
-        batch = self._batch(*lab.campaigns)
-        batch.loss_jobs()  # finding what is due settles the rest
-        batch.reduction_jobs()
-        return dict.fromkeys(self._found) | batch.settled()
+        statuses: dict[str, RunStatus | None] = dict.fromkeys(self._found)
+        for campaign in lab.campaigns:
+            batch = self._batch(campaign)
+            # Finding what is due settles the rest. While the heat-loss fit is due, no result can be called current.
+            if not batch.loss_jobs():
+                batch.reduction_jobs()
+            statuses |= batch.settled()
+        return statuses
 
     def loss_points(self, label: str, run: Run) -> LossPointsByRun:
         """Of the campaign's other runs. Those that no sweep has measured yet are measured here, and not stored."""
@@ -96,12 +100,13 @@ class WatchedLab:
         others = {other.name: relative(other.path, folder) for other in campaign.runs if other.name != run.name}
         return {name: points[source] for name, source in others.items() if source in points}
 
-    def _live_paths(self, but: str | None = None) -> tuple[Path, ...]:
-        return tuple(run.path for label, (_, run) in self._found.items() if label != but and self.is_live(label, run))
+    def _live_in(self, campaign: Campaign, but: str | None = None) -> list[Path]:
+        runs = {label_of(campaign.name, run.name): run for run in campaign.runs}
+        return [run.path for label, run in runs.items() if label != but and self.is_live(label, run)]
 
-    def _batch(self, *campaigns: Campaign) -> Batch:
+    def _batch(self, campaign: Campaign) -> Batch:
         out, cache = self._request.out, self._sweep_cache()
-        return Batch(campaigns, out, report=self._request.report, held_back=self._live_paths(), cache=cache)
+        return Batch([campaign], out, report=self._request.report, held_back=self._live_in(campaign), cache=cache)
 
     def _sweep_cache(self) -> SweepCache:
         """The last sweep's, with what has been learnt here since. It is never written back."""
