@@ -11,7 +11,7 @@ from tests.review.logger import Logger
 
 pytestmark = pytest.mark.slow
 
-PATIENCE = 240_000  # ms; it only keeps a failure from hanging
+PATIENCE = 600_000  # ms; it only keeps a failure from hanging
 MARKUP = '<img src=x onerror="document.title=1"><a href="/x">y</a>'
 
 

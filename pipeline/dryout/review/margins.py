@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from dryout.analysis import point_description
 from dryout.report.correlation_summary import predictions_at
 from dryout.rig import Rig
-from dryout.store.names import POINTS_CSV
-from dryout.tables import from_csv
+from dryout.store.names import POINTS_PARQUET
 
 Row = Mapping[Any, Any]
 
@@ -57,9 +57,9 @@ def by_own_points(step: Row, rig: Rig, points: Sequence[Row]) -> Expected | None
 
 def stored_points(out: Path, campaign: str, but: str) -> list[Row]:
     """The points of the campaign's other runs, as the last sweep left them."""
-    if not (out / POINTS_CSV).is_file():
+    if not (out / POINTS_PARQUET).is_file():
         return []
-    points = from_csv((out / POINTS_CSV).read_bytes()).to_dict("records")
+    points = pd.read_parquet(out / POINTS_PARQUET).to_dict("records")
     return [point for point in points if point["campaign"] == campaign and point["run"] != but]
 
 

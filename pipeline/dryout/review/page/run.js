@@ -4,7 +4,7 @@ import { Curve } from "./curve.js";
 import { fill, h } from "./dom.js";
 import { Draft, stepAt } from "./draft.js";
 import * as parts from "./parts.js";
-import { get, post, repeat } from "./server.js";
+import { get, Lost, post, repeat } from "./server.js";
 import { Traces } from "./traces.js";
 
 const POLL_SECONDS = 1;
@@ -37,6 +37,7 @@ export class RunPage {
     fill(main, slots.heading, slots.status, h("div", { class: "columns" }, left, right), slots.steps, slots.draftBar);
     fill(slots.heading, parts.heading(this), h("p", {}, "Reading the log…"));
     repeat(() => this.refresh(), POLL_SECONDS, signal);
+    repeat(() => this.showAge(), 1, signal);
   }
 
   get result() {
@@ -60,12 +61,20 @@ export class RunPage {
     return this.view.mode === "finished" && !this.isBusy;
   }
 
+  // By this page's clock, so that it goes on counting if the server falls silent.
+  showAge() {
+    this.age.textContent = `What you see is ${Math.round((Date.now() - this.grewAt) / 1000)} s old.`;
+  }
+
   async refresh() {
     const turn = (this.lastLook = Symbol());
-    const failed = (error) => ({ mode: "unreadable", problem: error.message });
+    const asked = Date.now();
+    const failed = (error) => (error instanceof Lost ? null : { mode: "unreadable", problem: error.message });
     const view = await get("run", { run: this.label, known: this.view.stamp ?? "" }).catch(failed);
-    if (turn !== this.lastLook || this.signal.aborted) return;
-    this.age.textContent = `The log last grew ${Math.round(view.age)} s ago.`;
+    // To redraw a button while it is pressed would swallow the click.
+    if (!view || turn !== this.lastLook || this.signal.aborted || document.querySelector("main button:active")) return;
+    this.grewAt = asked - 1000 * view.age;
+    this.showAge();
     if (!view.mode) return;
     if (view.version !== this.view.version) {
       if (this.hasDraft && !this.isBusy) this.trouble = CHANGED;
@@ -89,7 +98,10 @@ export class RunPage {
   draw() {
     const isAlarm = ["left", "leaving"].includes(this.view.alert?.level);
     document.title = `${isAlarm ? "ALERT: " : ""}${this.label} · dryout review`;
-    for (const [name, slot] of Object.entries(this.slots)) fill(slot, parts[name](this));
+    for (const [name, slot] of Object.entries(this.slots)) {
+      const isChoosing = this.view.mode === "live" && slot.querySelector("select:focus");
+      if (!isChoosing) fill(slot, parts[name](this));
+    }
     const marks = { result: this.result, step: this.step, wall: this.wall, mayMove: this.mayDecide };
     this.traces.show(marks);
     this.curve.show(marks);
@@ -168,6 +180,7 @@ export class RunPage {
     this.updates++;
     this.draw();
     const { problems } = await post(route, message).catch((error) => ({ problems: [error.message] }));
+    this.view.stamp = ""; // a refusal may come of a change that the stamp does not cover
     await this.refresh();
     this.trouble = problems.join("\n") || this.trouble;
     this.isBusy &&= this.updates > 1 && !problems.length;

@@ -2,6 +2,8 @@
 
 const ROOT = new URL("..", import.meta.url);
 
+export class Lost extends Error {}
+
 export function get(route, query = {}) {
   return ask(`${route}?${new URLSearchParams(query)}`);
 }
@@ -25,7 +27,7 @@ export async function repeat(action, seconds, signal) {
 async function ask(route, options) {
   const response = await fetch(new URL(`api/${route}`, ROOT), options).catch(() => null);
   document.getElementById("lost").hidden = response !== null && response.status !== 403;
-  if (!response) throw new Error("dryout does not answer. Check that `dryout review` is still running.");
+  if (!response) throw new Lost("dryout does not answer. Check that `dryout review` is still running.");
   if (response.ok) return response.json();
   const isJson = response.headers.get("Content-Type") === "application/json";
   throw new Error(isJson ? (await response.json()).error : await response.text());
