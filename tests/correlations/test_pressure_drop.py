@@ -76,7 +76,7 @@ def test_a_drop_that_changes_the_properties_agrees_with_a_slow_integration():
         reynolds = G * d * fluidity
         return [-2 * (16 / reynolds if reynolds < 2000 else 0.079 * reynolds**-0.25) * G**2 * volume / d]
 
-    inlet = solve_ivp(slope, (L, 0), [P_out + G**2 * state(P_out, L)[0]], rtol=1e-5).y[0, -1]
+    inlet = solve_ivp(slope, (L, 0), [P_out + G**2 * state(P_out, L)[0]], max_step=L / 100).y[0, -1]
     row = drops(diameter=d, heated_length=L, G=G, P_out=P_out, dh_sub=dh_sub, q_p=q).loc["homogeneous"]
     assert row["dP_pred"] > 0.4 * P_out
     assert row["dP_pred"] == pytest.approx(pressure(inlet, 0) - P_out, rel=3e-3)

@@ -29,7 +29,9 @@ _MOST_PASSES = 40
 _RELAXATION = 0.85
 _BATCH = 256  # channels, which bounds the memory
 _PROPERTIES = ("rho_f", "rho_g", "h_f", "h_fg", "mu_f", "mu_g", "sigma")
-_SPACING = 0.01  # of the saturation line in ln p, which interpolates to about 1e-5
+# Of the saturation line in ln p. It interpolates to about 1e-5, and steps over the gap in water's property fits
+# at 5.74 bar, which would cost an import of CoolProp.
+_SPACING = 1 / 128
 _MOST_PRESSURE_RATIO = 30
 _HIGHEST_REDUCED_PRESSURE = 0.969
 

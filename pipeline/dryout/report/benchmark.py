@@ -106,7 +106,8 @@ def _ratios(benchmark: Benchmark, best: Sequence[Standing], display: Display, ga
         known = values[screened.scored & np.isfinite(values)]
         if len(known) and np.ptp(known) > _VARIES * abs(known).max():
             shown = np.where(screened.scored, display.values(column, values), np.nan)
-            gallery.add({f"ratio_{key}": draw.ratio_against(benchmark, best, shown, display.label(title, column))})
+            label = display.label(title, column)
+            gallery.add({f"ratio_{key}": draw.ratio_against(benchmark, best, shown, label, logarithmic=column != "x")})
             drawn[f"ratio_{key}"] = title.lower()
     return drawn
 

@@ -18,6 +18,7 @@ from dryout.report.style import BLACK, BLUE, GREY, SKY, VERMILION
 
 _BAND_COLOUR = "#dfe3e7"
 _BINS = 20
+_FEW_SETTINGS = 4
 _FITNESS_COLOURS = {"in range": BLUE, "partly in range": SKY, "range unknown": GREY, "out of range": VERMILION}
 
 
@@ -61,7 +62,9 @@ def spans_decades(values: Floats, ratio: float = 20) -> bool:
     return bool(0 < ratio * np.nanmin(values) < np.nanmax(values))
 
 
-def ratio_against(benchmark: Benchmark, standings: Sequence[Standing], values: Floats, label: str) -> Figure:
+def ratio_against(
+    benchmark: Benchmark, standings: Sequence[Standing], values: Floats, label: str, *, logarithmic: bool
+) -> Figure:
     """Predicted over measured against one condition: points, or for a crowd, medians in bins."""
     axes, entries = new_axes(), list[tuple[str, Artist]]()
     for index, standing in enumerate(standings):
@@ -69,14 +72,18 @@ def ratio_against(benchmark: Benchmark, standings: Sequence[Standing], values: F
         given = np.isfinite(ratio * values)
         if is_crowded(benchmark) and given.any():
             middles, low, median, high = _binned(values[given], ratio[given])
-            axes.fill_between(middles, low, high, color=style["color"], alpha=0.13, lw=0)
-            entries.append((standing.label, axes.plot(middles, median, color=style["color"])[0]))
+            if len(middles) > _FEW_SETTINGS:
+                axes.fill_between(middles, low, high, color=style["color"], alpha=0.13, lw=0)
+                entries.append((standing.label, axes.plot(middles, median, color=style["color"])[0]))
+            else:  # a line would claim a trend between them
+                axes.vlines(middles, low, high, color=style["color"], alpha=0.5, lw=1)
+                entries.append((standing.label, axes.plot(middles, median, **style, ls="")[0]))
         else:
             entries.append((standing.label, axes.plot(values, ratio, **style, ls="", mfc="none", ms=3.5)[0]))
     ratio_axes(axes, benchmark.band)
     axes.set(xlabel=label, ylabel=_ratio_label(benchmark))
     plain_ticks(axes.yaxis)
-    if spans_decades(values):
+    if logarithmic and spans_decades(values):
         axes.set_xscale("log")
         plain_ticks(axes.xaxis)
     add_legend(figure_of(axes), entries)
@@ -89,7 +96,9 @@ def is_crowded(benchmark: Benchmark) -> bool:
 
 def _binned(values: Floats, ratio: Floats) -> Floats:
     """In bins of about equal count: the median value, and the 10th, 50th and 90th percentile of the ratio."""
-    bins = np.searchsorted(np.quantile(values, np.arange(1, _BINS) / _BINS), values)
+    # The scatter of one setting, such as a mass flux, must not split it between bins.
+    settings = np.array([float(f"{value:.2g}") for value in values])
+    bins = np.searchsorted(np.quantile(settings, np.arange(1, _BINS) / _BINS), settings)
     members = [bins == number for number in np.unique(bins)]
     return np.transpose([(np.median(values[m]), *np.percentile(ratio[m], (10, 50, 90))) for m in members])
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -38,13 +39,14 @@ def summarise(entry: BenchmarkEntry, display: Display, gallery: Gallery) -> Summ
     standings = leaderboard(benchmark)
     plotted = featured(standings, 1, benchmark.plotted)
     plots = [(f"parity_{benchmark.quantity.name}_{standing.correlation}", standing) for standing in plotted]
-    gallery.add({name: parity(benchmark, standing.correlation, display) for name, standing in plots})
+    gallery.draw({name: partial(parity, benchmark, standing.correlation, display) for name, standing in plots})
     counts, columns = benchmark.screened.flag_counts(), featured(standings, MOST_COLUMNS)
     notes = [
         f"{counts[flag.name]:,} of {len(benchmark.points):,} points: {flag.meaning.replace('`', '')}"
         for flag in (flags.NOT_SATURATED, flags.DROP_UNRESOLVED, flags.ORIENTATION_NOT_STATED)
         if counts[flag.name]
     ]
+    plots = [(name, standing) for name, standing in plots if name in gallery.svg]
     by_diameter = breakdowns(benchmark, columns).get("diameter", []) if columns else []
     notes += benchmark.screened.fluid_doubts()
     return Summary(entry, standings, advice(standings), plots, columns, by_diameter, notes)

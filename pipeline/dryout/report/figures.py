@@ -132,5 +132,4 @@ class Gallery:
             if self.synthetic:
                 mark_synthetic(figure)
             self.svg[name] = self.files[f"figures/{name}.svg"] = render(figure, "svg")
-            figure.set_layout_engine("none")  # if it had one, its work is done
             self.files[f"figures/{name}.pdf"] = render(figure, "pdf")

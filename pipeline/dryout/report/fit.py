@@ -11,8 +11,8 @@ from dryout.report.benchmark_figures import ratio_axes, spans_decades
 from dryout.report.figures import FULL_WIDTH, Gallery, add_legend, plain_ticks
 from dryout.report.html import page
 from dryout.report.numbers import Display
-from dryout.report.parity import Group, Parity, marker_look
-from dryout.report.point_ranges import SourceRanges
+from dryout.report.parity import CROWD, Group, Parity, marker_look
+from dryout.report.point_ranges import SourceRanges, thin_ticks
 from dryout.report.style import BLUE, ORANGE, styled
 from dryout.rig.settings import DisplayUnits
 
@@ -49,8 +49,9 @@ def residuals(fit: Fit, band: float, display: Display) -> Figure:
     """Predicted over measured against the measured value and each condition that varies."""
     rows, quantity = fit.judged, fit.quantity
     quality = "Outlet quality" if quantity in (CHF, PRESSURE_DROP) else "Quality"
+    kind = "Simulated" if fit.screened.synthetic else "Measured"
     titles = {"G": "Mass flux", "x": quality, "P": "Pressure", "diameter": "Diameter"}
-    against = {display.label(f"Measured {quantity.short}", quantity.measured): (quantity.measured, rows["measured"])}
+    against = {display.label(f"{kind} {quantity.short}", quantity.measured): (quantity.measured, rows["measured"])}
     against |= {display.label(title, name): (name, rows[name]) for name, title in titles.items() if _varies(rows[name])}
     width = min(FULL_WIDTH, 1.6 + 2.6 * len(against))
     margins = {"left": 0.8 / width, "right": 1 - 0.2 / width, "bottom": 0.18, "top": 0.91, "wspace": 0.1}
@@ -62,15 +63,18 @@ def residuals(fit: Fit, band: float, display: Display) -> Figure:
             axes.plot(x, rows[name] / rows["measured"], **marker_look(colour, len(rows), filled=name == "fitted"))
         ratio_axes(axes, band)
         axes.set_xlabel(label, size=8 if len(against) > 4 else 9)
-        if spans_decades(x, 300):
+        if column != "x" and spans_decades(x, 50):
             axes.set_xscale("log")
             plain_ticks(axes.xaxis)
+            thin_ticks(axes)
         else:
             axes.locator_params("x", nbins=4)
-    panels[0].set_ylabel("Predicted / measured")
+    panels[0].set_ylabel(f"Predicted / {kind.lower()}")
     plain_ticks(panels[0].yaxis)
-    keys = [(f"{n} constants", Line2D([], [], **marker_look(c, 1, filled=n == "fitted"))) for n, c in _COLOURS.items()]
-    add_legend(figure, keys)
+    looks = {
+        name: marker_look(colour, 1, filled=name == "fitted" or len(rows) > CROWD) for name, colour in _COLOURS.items()
+    }
+    add_legend(figure, [(f"{name} constants", Line2D([], [], **look)) for name, look in looks.items()])
     return figure
 
 

@@ -85,7 +85,7 @@ class Parity:
             entries.append((f"{beyond} off the scale", axes.plot([], [], ls="")[0]))
         self._label(axes, title, span)
         corner: Any = "lower right" if np.nanmedian(y / x) > 1 else "upper left"
-        axes.legend(**legend_of(entries), loc=corner, fontsize=8, handletextpad=0.3)
+        axes.legend(**legend_of(entries), loc=corner, fontsize=8, handletextpad=0.3, borderaxespad=0.1)
         return figure
 
     def _shown(self, values: Floats) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dryout.benchmark.evaluation import Screened
@@ -17,6 +18,13 @@ _ROW = 0.22  # inches
 _WIDE = 20  # a ratio of ends that calls for a logarithmic axis
 
 
+def thin_ticks(axes: Axes) -> None:
+    """At most four along x, for a narrow panel."""
+    left, right = axes.get_xlim()
+    ticks = [tick for tick in axes.get_xticks() if left <= tick <= right]
+    axes.set_xticks(ticks[:: max(-(-len(ticks) // 4), 1)])
+
+
 @dataclass(frozen=True)
 class SourceRanges:
     """Each table has a row for each source, the largest first, and a column for each condition, in display units."""
@@ -28,6 +36,7 @@ class SourceRanges:
 
     @classmethod
     def of(cls, screened: Screened, display: Display) -> "SourceRanges":
+        """Of the points that are scored, if any are."""
         s, kept, quantity = screened.conditions, screened.kept, screened.kept.quantity
         at_outlet = quantity in (CHF, PRESSURE_DROP)
         columns = [
@@ -39,9 +48,10 @@ class SourceRanges:
             *[(quantity.short, quantity.measured, kept.column(quantity.measured))] * (quantity is not CHF),
         ]
         shown = {display.label(title, column): display.values(column, values) for title, column, values in columns}
-        sources = kept.frame["source"]
-        groups, counts = pd.DataFrame(shown).groupby(sources), sources.value_counts()
-        fluids = kept.frame["fluid"].groupby(sources).unique().map(", ".join)
+        rows = screened.scored | ~screened.scored.any()
+        sources = kept.frame["source"][rows]
+        groups, counts = pd.DataFrame(shown)[rows].groupby(sources), sources.value_counts()
+        fluids = kept.frame["fluid"][rows].groupby(sources).unique().map(", ".join)
         return cls(groups.min().loc[counts.index], groups.max().loc[counts.index], counts, fluids)
 
     def rows(self, most: int) -> list[tuple[str, str, int, list[str]]]:
@@ -74,9 +84,7 @@ class SourceRanges:
             if 0 < _WIDE * low[title].min() < high[title].max():
                 axes.set_xscale("log")
                 plain_ticks(axes.xaxis)
-                left, right = axes.get_xlim()
-                ticks = [tick for tick in axes.get_xticks() if left <= tick <= right]
-                axes.set_xticks(ticks[:: -(-len(ticks) // 4)])
+                thin_ticks(axes)
             else:
                 axes.locator_params("x", nbins=3)
         panels[0].set_yticks(rows, labels)

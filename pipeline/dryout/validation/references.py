@@ -7,6 +7,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from dryout.arrays import Floats
+from dryout.correlations.single_phase import rectangle_poiseuille
 from dryout.rig.geometry import Geometry, HeatSink, Tube
 
 # Between these Reynolds numbers the flow depends on the inlet and the roughness, so there is no reference.
@@ -15,7 +16,6 @@ TURBULENT_FROM = 4000
 _TURBULENT_ENTRY = 10  # diameters
 
 # Shah and London (1978), in powers of the short side over the long one.
-_POISEUILLE = (1, -1.3553, 1.9467, -1.7012, 0.9564, -0.2537)
 _ENTRANCE_LOSS = (0.6796, 1.2197, 3.3089, -9.5921, 8.9089, -2.9959)
 _FOUR_SIDES = (1, -2.0421, 3.0853, -2.4765, 1.0578, -0.1861)
 _THREE_SIDES = (1, -1.883, 3.767, -5.814, 5.361, -2.0)
@@ -51,7 +51,7 @@ class Duct:
         if heated_sides == 3:
             wide = np.interp(aspect, list(_THREE_SIDES_WIDE), list(_THREE_SIDES_WIDE.values()))
             nusselt = np.where(width_over_depth > 1, wide, nusselt)
-        return cls(96 * polyval(aspect, _POISEUILLE), polyval(aspect, _ENTRANCE_LOSS), nusselt)
+        return cls(4 * rectangle_poiseuille(aspect), polyval(aspect, _ENTRANCE_LOSS), nusselt)
 
 
 def turbulent_friction(Re: Floats) -> Floats:
