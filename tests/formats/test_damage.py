@@ -155,3 +155,11 @@ def test_a_log_with_random_headers_clocks_and_length(tmp_path, seed):
         (tmp_path / "log").write_text(random_log(pick), encoding="utf-8")
         results += try_reading(tmp_path / "log", pick.choice(rigs))
     assert 0.2 < np.mean(results) < 0.9
+
+
+def test_points_that_could_mark_thousands_in_a_table_are_not_guessed(tmp_path):
+    (tmp_path / "table.csv").write_text("G;q\n5.000;10\n12.500;11\n")
+    with pytest.raises(DryoutError, match="could mark decimals or thousands"):
+        read_table(tmp_path / "table.csv")
+    (tmp_path / "table.csv").write_text("G;q\n5.000;10,5\n12.500;11\n")
+    assert read_table(tmp_path / "table.csv").numbers(0).tolist() == [5000, 12500]

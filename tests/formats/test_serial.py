@@ -27,6 +27,7 @@ def capture(folder, line, opening="", rows=30):
         ("12:02:59.000\twall,inlet\n", "{t}\t{wall},25", ("wall", "inlet")),
         ("Time\twall,inlet\n", "{t}\t{wall}.0,25", ("wall", "inlet")),
         ("", "[2024-05-14 {t}] {wall},25", ("2", "3")),
+        ("Time,wall,inlet\n", "[{t}],{wall},25", ("wall", "inlet")),
         ("", "{t} {wall}.0,25.0", ("2", "3")),
         ("", "{t} -> T1: {wall} T2: 25", ("T1", "T2")),
         ("", "{t}\tT1:{wall},T2:25", ("T1", "T2")),

@@ -67,6 +67,8 @@ def test_files_of_successive_days_settle_it_too(tmp_path):
         ("Time ms,Temp. Deg C\n", lambda i: 1000 * i, None, {"Temp.": "Deg C"}),
         ("time [s],Flow mL/min\n", lambda i: i, None, {"Flow": "mL/min"}),
         ("time [s],Sensor C\n", lambda i: i, None, {"Sensor C": None}),
+        ("time [s],Copper bar\n", lambda i: i, None, {"Copper bar": None}),
+        ("time [s],Pressure bar\n", lambda i: i, None, {"Pressure": "bar"}),
         ("time [s],T min\n", lambda i: i, None, {"T min": None}),
     ],
 )

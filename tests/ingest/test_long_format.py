@@ -15,6 +15,7 @@ READINGS = [(i, name, level + i / 100) for i in range(250) for name, level in ((
     [
         ("time,sensor_id,value", "{t},{name},{value}", False),
         ("time,sensor_id,value", "{t},{name},{value}", True),
+        ("time,location,value", "{t},{name},{value} {unit}", True),
         ("time,what,y", "{t},{name},{value}", False),
         ("Tag;Time;Value;Unit;Quality", "{name};{t};{value};{unit};192", False),
         ("time,device,field,reading", "{t},rig,{name},{value}", False),
@@ -45,6 +46,7 @@ def test_numbered_channels_with_several_quantities(tmp_path):
         ("phase", lambda i: ("warming", "steady")[i // 20]),
         ("sensor", lambda i: 512 + i * i % 7 % 3 + (i > 30)),
         ("name", lambda i: "run A"),
+        ("label", lambda i: ("warming", "steady")[i // 20]),
     ],
 )
 def test_a_wide_log_stays_whole(tmp_path, name, cell):

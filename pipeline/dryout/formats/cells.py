@@ -33,7 +33,8 @@ _OVERLOAD = re.compile(
 )
 _SUMMARY = (
     r"(?:(?:grand|overall|sub)[ -]?)?"
-    r"(?:min(?:imum)?|max(?:imum)?|mean|average|avg|median|st(?:d|andard)?\.? ?dev\w*|std|cv|sum|totals?)[.:]?"
+    r"(?:min(?:imum)?|max(?:imum)?|mean|average|avg|median|st(?:d|andard)?\.? ?dev\w*|std|cv|sum|totals?"
+    r"|mittelwert|summe|gesamt|moyenne|promedio)(?: values?| (?:of|over) .*| ?\(.*\))?[.:]?"
 )
 
 

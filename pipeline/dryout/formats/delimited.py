@@ -8,11 +8,11 @@ import numpy as np
 import pyarrow as pa
 
 from dryout.errors import DataError
-from dryout.formats.cells import kind_of, to_numbers
+from dryout.formats.cells import evident_mark, kind_of, to_numbers
 from dryout.formats.dialects import apply_dialects
 from dryout.formats.headers import Row, find_header
 from dryout.formats.layout import SEARCHED_ROWS, Body, describe_columns, find_body, numbers_above
-from dryout.formats.sheet import Block, Hints, NoTableError, Sheet, check_width
+from dryout.formats.sheet import Block, Column, Hints, NoTableError, Sheet, check_width
 from dryout.formats.source import Chunk, Source
 from dryout.formats.splitting import SPACES, RowParser, in_parallel, split_lines
 from dryout.formats.stamps import has_date, has_time
@@ -36,6 +36,8 @@ def read_delimited(source: Source, head: Sequence[str], hints: Hints) -> list[Sh
         names, units, _without_strays(data, len(names)), hints.decimal, source.path, semicolons=separator == ";"
     )
     check_width(len(columns), source.path)
+    if hints.as_text and separator == ";":
+        _check_points_mark_decimals(columns, source.path)
 
     def blocks(wanted: Sequence[int]) -> Iterator[Block]:
         parser = RowParser(separator, columns, wanted, hints.as_text)
@@ -112,6 +114,17 @@ def _without_strays(data: Sequence[Row], width: int) -> Sequence[Row]:
     """A number beyond the header in a few rows is a slip, such as a decimal comma. It must not become a column."""
     strays = sum(any(kind_of(cell) == "number" for cell in row[width:]) for row in data)
     return [row[:width] for row in data] if width and 0 < 2 * strays < len(data) else data
+
+
+def _check_points_mark_decimals(columns: Sequence[Column], path: Path) -> None:
+    """A spreadsheet that parts cells by semicolons may write five thousand as 5.000. No logger does."""
+    cells = [cell for column in columns if column.kind == "number" for cell in column.sample]
+    doubtful = next((cell for cell in cells if re.fullmatch(r"[+-]?[0-9]+\.[0-9]{3}", cell)), None)
+    if doubtful and evident_mark(cells) is None:
+        raise DataError(
+            f"{path}: the point in {doubtful!r} could mark decimals or thousands. Save the table without "
+            "separators of thousands, or with commas between its cells."
+        )
 
 
 def _check_header_fits(names: Row, data: Sequence[Row], separator: str, place: str) -> None:

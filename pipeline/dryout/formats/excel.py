@@ -84,8 +84,9 @@ def _sheet(source: Source, name: str, rows: list[list[str]], merged: Merged, hin
     if body is None:
         return None
     # A row that shares a cell with the header is part of it, even if it numbers the channels.
-    header_ends = max((last[0] + 1 for start, last in merged if start[0] < body.rows[0]), default=0)
-    body = replace(body, rows=[row for row in body.rows if row >= header_ends] or body.rows)
+    used = [index for index, kind in enumerate(body.kinds) if kind != "blank"]
+    if body.rows[1:] and any(top < body.rows[0] == bottom and left in used for (top, left), (bottom, _) in merged):
+        body = replace(body, rows=body.rows[1:])
     first = body.rows[0]
     _spread_merged(rows, merged, first)
     names, units = find_header(rows[:first], body.kinds)

@@ -19,7 +19,9 @@ _UNIT_IN_HEADER = re.compile(
     r"(?:\[(?P<square>[^\[\]]*)\]|\((?P<round>(?:[^()]|\([^()]*\))*)\)|(?: / |, | in )(?P<after>\S+))"
 )
 # Without brackets, the C of "Sensor C" and the min of "T min" are no units, so these need a name that calls for them.
-_CALLED_FOR = {"K": "temp", "V": "volt", "A": "curr", "W": "power", "s": "time|elapsed"}
+_CALLED_FOR = {"K": "temp", "V": "volt", "A": "curr", "W": "power", "Pa": "pres|^d?p", "s": "time|elapsed"}
+_ALSO_WORDS = ("bar", "amp", "arms", "vac", "hp")
+_NEVER_BARE = ("atm", "adc")
 _UNMISTAKABLE = ("K", "Pa", "V", "A", "W", "ohm", "kg/s", "m^3/s", "W/m^2", "kg/(m^2*s)", "J/kg", "Hz")
 
 
@@ -149,9 +151,9 @@ def _split_bare(header: str) -> tuple[str, str | None]:
     words = header.split()
     for count in (2, 1):
         name, unit = " ".join(words[:-count]), " ".join(words[-count:])
-        if not name or not is_lab_unit(unit):
+        if not name or unit.casefold() in _NEVER_BARE or not is_lab_unit(unit):
             continue
-        fitting = _UNMISTAKABLE if len(unit) > 1 and unit.casefold() != "amp" else ()
+        fitting: tuple[str, ...] = _UNMISTAKABLE if len(unit) > 1 and unit.casefold() not in _ALSO_WORDS else ()
         fitting = (*fitting, *(si for si, word in _CALLED_FOR.items() if re.search(word, name, re.IGNORECASE)))
         if (count == 1 or re.match(r"(?i)deg|mm|in", unit)) and any(is_convertible(unit, si) for si in fitting):
             return name, unit

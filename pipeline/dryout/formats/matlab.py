@@ -69,11 +69,11 @@ def read_matlab(source: Source, hints: Hints) -> list[Sheet]:
 def _load_older(content: bytes, source: Source) -> tuple[dict[str, Any], dict[str, str]]:
     """The variables, and the class of each object by its name."""
     _check_size(content, source)
-    variables, objects = {}, {}
+    variables, objects = dict[str, Any](), dict[str, str]()
     # One at a time, since SciPy calls every object "None".
     for _, stream in scipy.io.matlab.varmats_from_mat(io.BytesIO(content)):
         with warnings.catch_warnings(action="error"):
-            loaded = scipy.io.loadmat(stream, squeeze_me=True, struct_as_record=False)
+            loaded = scipy.io.loadmat(stream, squeeze_me=True, struct_as_record=False)  # type: ignore[call-overload,arg-type,unused-ignore]
         for name, value in loaded.items():
             variables[name] = value
             objects |= dict(_objects(name, value))
@@ -83,7 +83,7 @@ def _load_older(content: bytes, source: Source) -> tuple[dict[str, Any], dict[st
 def _members(value: Any) -> dict[str, Any] | None:
     """Of a structure."""
     if isinstance(value, mat_struct):
-        return {name: getattr(value, name) for name in value._fieldnames}
+        return {name: member for name, member in vars(value).items() if not name.startswith("_")}
     return value if isinstance(value, dict) else None
 
 

@@ -57,7 +57,9 @@ def read_capture(source: Source, head: Sequence[str], hints: Hints) -> list[Shee
     judged = [_line(0, text) for text in filled[:: len(filled) // _JUDGED_LINES + 1]]
     judged = [line for line in judged if re.search("[0-9]", line.sent)]
     labels = Counter(label for line in judged for label in list(_pairs(line.sent))[:1])
-    if 2 * sum(count for count in labels.values() if count > 1) > len(judged):
+    # The settings above a short table can have labels too, but its last lines have none.
+    ends_in_labels = any(_pairs(line.sent) for line in judged[-3:])
+    if ends_in_labels and 2 * sum(count for count in labels.values() if count > 1) > len(judged):
         read = _labelled
     elif 2 * sum(line.is_marked for line in judged) > len(judged) or _are_lists(judged, filled, source, hints):
         read = _listed
@@ -145,8 +147,9 @@ def _listed(lines: Sequence[_Line], hints: Hints) -> list[_Table]:
     above = [
         (line, cells) for line, cells in rows if line.number < data[0][0].number and not any(map(_is_reading, cells))
     ]
-    header = next(((line, cells) for line, cells in reversed(above) if len(cells) == width > 1), None)
     # A header that the terminal wrote has a name for the stamp too.
+    above = [(line, cells[1:] if not line.stamp and len(cells) > width else cells) for line, cells in above]
+    header = next(((line, cells) for line, cells in reversed(above) if len(cells) == width > 1), None)
     names = ["Time", *(re.sub(r"^.*\t", "", name) for name in header[1])] if header else ["Time"]
     numbers = [line.number for line, _ in data]
     used = [*numbers, header[0].number] if header else numbers

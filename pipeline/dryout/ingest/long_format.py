@@ -12,18 +12,21 @@ import pyarrow.compute as pc
 
 from dryout.arrays import Floats
 from dryout.formats import Block, Column, Sheet
-from dryout.formats.cells import to_numbers
+from dryout.formats.cells import split_unit, to_numbers
 from dryout.formats.headers import split_header
 from dryout.formats.sheet import SAMPLED_ROWS, Cells, check_width, folded
 from dryout.ingest.clocks.readers import time_columns
 
 _NAMES_CHANNELS = re.compile(
     r"_?(?:ch|chan|channel|kanal|sensor|probe|tag|signal|variable|param(?:eter)?|metric|measurement|quantity|field"
-    r"|topic|device|entity|var|thermocouple)[_.]?(?:id|name|no\.?|number|#)?|name|id|key|item|label"
+    r"|topic|device|entity|var|thermocouple)[_.]?(?:id|name|no\.?|number|#)?"
 )
+# These can also head a remark beside a wide log, such as the phase of the test.
+_MAY_NAME_CHANNELS = re.compile(r"name|id|key|item|label|source|location|position|point|node|series|type|description")
 _HOLDS_VALUES = re.compile(r"_?(?:raw|measured)?_?(?:val(?:ue)?|reading|result|data|state|(?:mess)?wert|valeur|valor)")
 _HOLDS_UNITS = re.compile(r"(?:eng(?:ineering)?)?_?units?|uom|einheit|unité")
 _FEWEST_TURNS = 3
+_MOST_QUANTITIES = 2  # in a row; with more, a log is taken to be wide unless there are other signs
 _JOINT = "\x1f"
 
 
@@ -56,7 +59,8 @@ def by_channel(sheet: Sheet) -> list[Sheet]:
             if index in keyed:
                 columns[index] = Column("", "", kind="blank")
             elif index == main:
-                columns[index] = replace(column, header=label, name=name, unit=unit or column.unit)
+                in_cells = split_unit(next(iter(column.sample), ""))[1]
+                columns[index] = replace(column, header=label, name=name, unit=unit or in_cells or column.unit)
             elif index in values:  # under its own name too, in case the rig file takes it for the clock
                 columns[index] = replace(
                     column, header=f"{name} {column.header}", name=f"{name} {column.name}", aliases=(column.name,)
@@ -68,27 +72,28 @@ def by_channel(sheet: Sheet) -> list[Sheet]:
 
 def _names_channels(sheet: Sheet, index: int, times: Sequence[int], numeric: Sequence[int]) -> bool:
     column, values = sheet.columns[index], [sheet.columns[i] for i in numeric if i != index]
-    is_called_so = bool(_NAMES_CHANNELS.fullmatch(folded(column.name)))
+    is_evident = bool(_NAMES_CHANNELS.fullmatch(folded(column.name)))
+    is_called_so = is_evident or bool(_MAY_NAME_CHANNELS.fullmatch(folded(column.name)))
     names = column.sample
     if column.kind not in ("text", "number") or not values or _HOLDS_UNITS.fullmatch(folded(column.name)):
         return False
     if column.kind == "number" and not (is_called_so and all(re.fullmatch(r"\d*(?:\.0)?", name) for name in names)):
         return False
-    if is_called_so and any(_HOLDS_VALUES.fullmatch(folded(value.name)) for value in values):
-        return True
-    changes = [a != b for a, b in pairwise(names)]
-    take_turns = sum(changes) >= _FEWEST_TURNS and 2 * sum(changes) > len(changes) and all(names)
-    if not take_turns:
-        return is_called_so and column.kind == "text" and len(values) <= 2 and all(names)
     stamps = sheet.columns[times[0]].sample if times else ()
     readings = set(zip(stamps, names, strict=False))
     share_times = len(readings) > 0.9 * len(stamps) and len(set(stamps)) < 0.6 * len(stamps)
     recur = 2 * len(set(names)) <= len(names)
+    has_values = any(_HOLDS_VALUES.fullmatch(folded(value.name)) for value in values)
+    if is_called_so and has_values and (recur or share_times) and (is_evident or len(values) <= _MOST_QUANTITIES):
+        return True
+    changes = [a != b for a, b in pairwise(names)]
+    if not (sum(changes) >= _FEWEST_TURNS and 2 * sum(changes) > len(changes) and all(names)):
+        return is_evident and column.kind == "text" and len(values) <= _MOST_QUANTITIES and all(names)
     if column.kind == "number":  # the counts of a converter also recur, but not in a cycle
         period = len(set(names))
         return recur and (names[period:] == names[:-period] or (share_times and _differ_by_name(values[0], names)))
     return (is_called_so and (recur or share_times)) or (
-        recur and len(values) <= 2 and (share_times or any(_differ_by_name(value, names) for value in values))
+        recur and (share_times or (len(values) <= _MOST_QUANTITIES and any(_differ_by_name(v, names) for v in values)))
     )
 
 

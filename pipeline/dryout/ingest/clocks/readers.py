@@ -183,7 +183,7 @@ class _Numeric(ClockReader):
         """Where a column of serial dates keeps pace with the elapsed times."""
         columns = self.sheet.columns
         own = columns[self.columns[0]]
-        for column in (c for c in columns if c is not own and c.kind == "number" and _is_called_time(c)):
+        for column in (c for c in columns if c is not own and c.kind == "number"):
             days, elapsed = _values(column), _values(own) * scale
             if _are_serial_dates(days) and len(days) == len(elapsed):
                 zeros = (days % _MATLAB_AHEAD - _EXCEL_1970) * DAY - elapsed
