@@ -26,7 +26,7 @@ from dryout.simulate.example import HEAT_SINK, as_logged
 
 _WARM, _HALF, _SWEEPS = 100, 500, 1000
 _WORK_EVERY = 10
-_LONGEST_SWEEP = 300  # s
+_LONGEST_SWEEP = 900  # s
 
 
 class Sizes(NamedTuple):
@@ -52,13 +52,14 @@ def figures(scratch: Path) -> Iterator[Figure]:
             api = serve.stdout.readline().removeprefix("Prefect UI: ").strip() + "/api"
             sizes = {}
             for count in _completed(api):
-                if count in (_WARM, _HALF, _SWEEPS):
+                if count % _WARM == 0:
                     sizes[count] = _sizes(serve, scratch / "prefect" / "prefect.db")
+                    print(f"  sweep {count}: {sizes[count]}", file=sys.stderr, flush=True)  # it takes 20 minutes
                 elif count < _HALF and count % _WORK_EVERY == 1:
                     (out / "chf_points.csv").unlink(missing_ok=True)
         finally:
             serve.terminate()
-    early, half, late = sizes.values()
+    early, half, late = sizes[_WARM], sizes[_HALF], sizes[_SWEEPS]
     for name, before, after in (("serve", early.serve, late.serve), ("its server", early.server, late.server)):
         detail = f"{after:.0f} MB against {before:.0f} MB"
         yield Figure(f"memory of {name}, sweep {_SWEEPS} / sweep {_WARM}", after / before, 1.1, "x", detail)
