@@ -103,6 +103,9 @@ wetted_perimeter = "3.1 mm", heated_length = "120 mm" }
     point = dryout.reduce_run(tmp_path / "run.csv").chf.iloc[0]
     assert (point["preheater_power"], point["U_preheater_power"]) == pytest.approx((30, 0.6), rel=0.002)
     assert point["x_out"] == pytest.approx(by_hand(30 + 19, 9e5), abs=0.002)
+    decision = 'action = "exclude_sensor"\nsensor = "preheater_voltage"\nby = "AB"\nreason = "loose lead"'
+    (tmp_path / "run.toml").write_text(f"[[decision]]\n{decision}")
+    assert "inlet_not_subcooled" in dryout.reduce_run(tmp_path / "run.csv").chf["flags"][0]
 
 
 @pytest.mark.parametrize(("overstated", "flagged"), [(1.0, False), (1.15, True), (0.85, True)])

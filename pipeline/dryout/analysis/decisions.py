@@ -30,6 +30,8 @@ from dryout.steps import Step, Timeline
 
 Kind = TypeVar("Kind")
 
+_PREHEATERS_METERS = {f"preheater_{role}" for role in ("power", "voltage", "current", "resistance")}
+
 
 def describe(decision: Decision) -> str:
     """What was decided, to follow the decider's name."""
@@ -74,6 +76,8 @@ def _of_kind(kind: type[Kind], decisions: Sequence[Decision]) -> list[Kind]:
 def usable_samples(samples: Samples, decisions: Sequence[Decision]) -> Samples:
     """Without the excluded sensors, and without what was cut off the log."""
     gone = {decision.sensor for decision in _of_kind(ExcludeSensor, decisions)}
+    if gone & _PREHEATERS_METERS:  # its power is their product
+        gone |= _PREHEATERS_METERS
     cuts = _of_kind(CutLog, decisions)
     start = max((cut.start for cut in cuts if cut.start is not None), default=-np.inf)
     end = min((cut.end for cut in cuts if cut.end is not None), default=np.inf)

@@ -10,6 +10,7 @@ import pandas as pd
 from dryout.analysis import as_point
 from dryout.flags import SEPARATOR
 from dryout.lab.batch import RunStatus
+from dryout.lab.work import loss_fit_of
 from dryout.reduce.flags import EXCURSIVE_INSTABILITY
 from dryout.reduce.ledinegg import find_negative_slopes
 from dryout.report.views import RunEntry, Signed
@@ -80,6 +81,7 @@ def _entry(out: Path, run: RunStatus) -> RunEntry:
         has_report=REPORT in manifest.outputs,
         date=manifest.summary.get("date", ""),
         description=manifest.point,
+        loss_fit=loss_fit_of(manifest.heat_loss_fit),
     )
 
 

@@ -78,12 +78,6 @@ def loss_points(result: Propagation, usable: Bools, measured: str) -> LossPoints
     return LossPoints(chosen(result.values["wall_above_ambient"]), chosen(result.values[measured]), shifts)
 
 
-def loss_line(wall_above_ambient: Floats, loss: Floats) -> tuple[float, float] | None:
-    """The intercept and slope by least squares; None if the points are too few or too close together."""
-    points = [LossPoints(tuple(wall_above_ambient), tuple(loss), {})]
-    return ((fit := fit_heat_loss(points)).intercept, fit.slope) if can_be_fitted(points) else None
-
-
 def can_be_fitted(runs: Sequence[LossPoints]) -> bool:
     above = [value for run in runs for value in run.wall_above_ambient]
     return len(above) >= _FEWEST_POINTS and bool(np.ptp(above) >= _LEAST_SPAN)

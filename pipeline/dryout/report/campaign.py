@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from functools import partial
 
-from dryout.reduce.heat_loss import loss_line
 from dryout.reduce.ledinegg import find_negative_slopes
 from dryout.report import methods, paper
-from dryout.report.campaign_figures import StepFigures, heat_loss, single_phase_losses, study_figures
+from dryout.report.campaign_figures import StepFigures, study_figures
 from dryout.report.chf_figures import ChfFigures
 from dryout.report.correlation_summary import summarise
 from dryout.report.figures import Gallery
+from dryout.report.heat_loss import loss_figure, measured_losses
 from dryout.report.html import page
 from dryout.report.study import Study
 from dryout.report.style import styled
@@ -23,8 +23,7 @@ def campaign_files(campaign: CampaignEntry, benchmarks: Sequence[BenchmarkEntry]
     (listing,) = study.listings
     display, gallery = listing.display, Gallery(listing.synthetic)
     slopes = find_negative_slopes({name: t for run in listing.current for name, t in run.steps_by_test().items()})
-    single_phase = single_phase_losses(study)
-    line = loss_line(single_phase["wall_above_ambient"].to_numpy(), single_phase["loss_measured"].to_numpy())
+    losses = list(measured_losses(listing))
     figures = study_figures(ChfFigures(study), StepFigures(study, [slope.power for slope in slopes or ()]))
     validation = validate(
         [
@@ -37,7 +36,7 @@ def campaign_files(campaign: CampaignEntry, benchmarks: Sequence[BenchmarkEntry]
     with styled():
         gallery.draw(validation_figures(validation, campaign.rig, display))
         scores = [summarise(entry, display, gallery) for entry in benchmarks]
-        gallery.draw(figures | {"heat_loss": partial(heat_loss, single_phase, line, display)})
+        gallery.draw(figures | {"heat_loss": partial(loss_figure, losses, display)})
     title = (campaign.rig.name if campaign.rig else "") or campaign.name
     paragraph = methods.methods_paragraph(study, campaign.rig) if campaign.rig else ""
     uncertainties = methods.uncertainties(study, campaign.rig) if campaign.rig else []
@@ -47,8 +46,7 @@ def campaign_files(campaign: CampaignEntry, benchmarks: Sequence[BenchmarkEntry]
         title=title,
         figures=gallery.svg,
         faults=gallery.faults,
-        line=line,
-        single_phase_steps=len(single_phase),
+        losses=losses,
         slopes=slopes,
         validation=validation,
         scores=scores,

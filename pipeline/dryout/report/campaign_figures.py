@@ -13,9 +13,7 @@ from dryout.report.charts import Axis, Chart
 from dryout.report.chf_figures import ChfFigures
 from dryout.report.curves import ring_chf
 from dryout.report.families import Condition, add_families, inlet_condition
-from dryout.report.numbers import Display, significant
 from dryout.report.study import Study
-from dryout.report.style import BLACK, BLUE
 from dryout.report.sweeps import swept
 from dryout.steps.timeline import Control
 
@@ -122,25 +120,6 @@ def _rounded_down(value: float) -> float:
     """To two digits."""
     place = 10 ** np.floor(np.log10(value) - 1)
     return float(place * np.floor(value / place))
-
-
-def single_phase_losses(study: Study) -> pd.DataFrame:
-    columns = ["wall_above_ambient", "loss_measured", "U_loss_measured"]
-    return study.steps.reindex(columns=columns).dropna()
-
-
-def heat_loss(steps: pd.DataFrame, line: tuple[float, float] | None, display: Display) -> Figure | None:
-    """`steps` are the single-phase steps of all runs, and `line` the intercept and slope through them."""
-    if steps.empty:
-        return None
-    above = Axis("wall_above_ambient", "Mean wall less ambient temperature", difference=True)
-    chart = Chart(above, Axis("loss_measured", "Heat loss"), display)
-    chart.add("single-phase steps", steps, {"color": BLUE, "marker": "o"})
-    if line is not None:
-        ends = steps[[above.column]].agg(["min", "max"])
-        fit = chart.axes.plot(*chart.place(ends.assign(loss_measured=line[0] + line[1] * ends[above.column])), c=BLACK)
-        chart.legend.append((f"fit, {significant(line[1], 3)} W/K", fit[0]))
-    return chart.finish()
 
 
 def study_figures(chf: ChfFigures, steps: StepFigures) -> dict[str, Callable[[], Figure | None]]:

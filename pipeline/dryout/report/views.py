@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
+from dryout.reduce import LossFit
 from dryout.rig import Rig
 from dryout.rig.decisions import SignOff
 
@@ -80,6 +81,8 @@ class RunEntry:
     """The day on which its log begins, if the log says."""
     description: Mapping[str, Any] = field(default_factory=dict)
     """The fluid and the sizes, as the columns of a points table."""
+    loss_fit: LossFit | None = None
+    """The campaign's heat-loss fit, if the run is corrected with it."""
 
     def name_of(self, test: int) -> str:
         """What a test is called among those of its campaign."""
