@@ -1,7 +1,6 @@
 """dryout from Python. Everything here is also an attribute of the `dryout` package."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias, TypeVar, cast
 
@@ -16,9 +15,10 @@ from dryout.benchmark.local_states import local_conditions_of
 from dryout.benchmark.planning import Plan
 from dryout.correlations import Conditions, Constants, Correlation, Limit, Method, Range, assemble, catalogue, select
 from dryout.errors import DryoutError, UsageError
-from dryout.lab.reduction import load_run
-from dryout.lab.runs import RIG_FILE, Run, run_at
-from dryout.paths import absolute
+from dryout.lab.stored_lab import stored_lab
+from dryout.notebook.inputs import Log, RigLike, as_path, load_given, rig_for
+from dryout.notebook.plotting import plot
+from dryout.notebook.results import Lab, ReducedRun, reduced_run
 from dryout.reduce import fit_heat_loss
 from dryout.units import Quantity, quantity
 
@@ -29,12 +29,15 @@ __all__ = [
     "Correlation",
     "DryoutError",
     "Fit",
+    "Lab",
     "Limit",
     "Points",
     "Range",
     "ReducedRun",
     "catalogue",
     "fit_correlation",
+    "load_lab",
+    "plot",
     "predict_at",
     "predict_chf",
     "quantity",
@@ -49,47 +52,30 @@ Value: TypeAlias = "Quantity | str | None"
 Item = TypeVar("Item")
 
 
-@dataclass(frozen=True)
-class ReducedRun:
-    """The tables of `dryout reduce`, in SI under plain column names."""
+def reduce_run(run: Log, rig: RigLike | None = None, *, heat_loss_runs: Iterable[Log] = ()) -> ReducedRun:
+    """Reduce a log, a folder with one run's logs, or a DataFrame, and write nothing. `<run>.toml` beside a log applies.
 
-    steps: pd.DataFrame
-    chf: pd.DataFrame
-    """One row. Unless its `status` is "reached", its values are a lower bound."""
-    budget: pd.DataFrame
-    findings: pd.DataFrame
-    """What the checks found: `flag`, `severity` and `message`."""
-    tests: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """A row for each test of the run, with the columns of `chf` and `superseded`."""
-
-
-def reduce_run(
-    run: Path | str, rig: Path | str | None = None, *, heat_loss_runs: Iterable[Path | str] = ()
-) -> ReducedRun:
-    """Reduce a log, or a folder with one run's logs, and write nothing. `<run>.toml` beside it applies.
-
-    `rig` is by default the rig.toml beside the run. If it fits the heat loss, name the runs to fit it to.
+    `rig` is a rig file or a mapping with its keys, by default the rig.toml beside the run. If it fits the heat loss,
+    name the runs to fit it to.
     """
-    rig_file = absolute(Path(rig) if rig else Path(run).parent / RIG_FILE)
-    found = _run_at(run, rig_file)
-    others = [_run_at(path, rig_file) for path in _several(heat_loss_runs)]
-    loaded = load_run(found)
-    if found.fits_heat_loss != bool(others):
+    settings = rig_for(run, rig)
+    loaded = load_given(run, settings)
+    others = {
+        id(log) if isinstance(log, pd.DataFrame) else as_path(log, "heat_loss_runs", " or a DataFrame"): log
+        for log in _several(heat_loss_runs)
+    }
+    if loaded.rig.heat_loss.is_fitted != bool(others):
         raise UsageError(
-            f'{rig_file}: heat_loss_runs and heat_loss.method = "fit" or "dry" go together. '
-            "`dryout process` fits the loss to all the runs of the campaign."
+            f'{settings if isinstance(settings, Path) else "rig"}: heat_loss_runs and heat_loss.method = "fit" or '
+            '"dry" go together. `dryout process` fits the loss to all the runs of the campaign.'
         )
-    losses = [load_run(other).measure_loss() for other in dict.fromkeys(others)]
-    result = loaded.reduce(fit_heat_loss(losses) if losses else None)
-    findings = [(finding.flag.name, finding.flag.severity, finding.message) for finding in result.findings]
-    checks = pd.DataFrame(findings, columns=["flag", "severity", "message"])
-    return ReducedRun(result.steps, result.chf, result.budget, checks, result.tests)
+    losses = [load_given(log, settings).measure_loss() for log in others.values()]
+    return reduced_run(loaded.reduce(fit_heat_loss(losses) if losses else None))
 
 
-def _run_at(path: Path | str, rig_file: Path) -> Run:
-    if not Path(path).exists():
-        raise UsageError(f"{path}: there is no such file or folder.")
-    return run_at(absolute(Path(path)), rig_file)
+def load_lab(out: Path | str) -> Lab:
+    """The current results in the output folder of `dryout process` or `dryout reduce`, or in one campaign's folder."""
+    return Lab(stored_lab(as_path(out, "out")))
 
 
 def _points(points: PointsLike, quantity: str | None) -> Points:
@@ -100,12 +86,33 @@ def _points(points: PointsLike, quantity: str | None) -> Points:
         return points
     if isinstance(points, pd.DataFrame):
         return points_from_frame(points, quantity=quantity or "chf")
+    as_path(points, "points", ", Points or a DataFrame")
     return read_points(points, quantity=quantity or "chf")
 
 
 def _several(items: Iterable[Item]) -> list[Item]:
     """One item, given where several may be, is taken as a list of one."""
-    return [cast(Item, items)] if isinstance(items, str | Path | Correlation) else list(items)
+    is_one = isinstance(items, str | pd.DataFrame) or not isinstance(items, Iterable)
+    return [cast(Item, items)] if is_one else list(items)
+
+
+def _assembled(
+    table: Path | str | None, extra: Sequence[Correlation | Path | str], only: Sequence[str], quantity: str = "chf"
+) -> list[Correlation]:
+    if table is not None:
+        as_path(table, "table")
+    added = _several(extra)
+    for item in added:
+        if not isinstance(item, Correlation):
+            as_path(item, "each of extra", " or a Correlation")
+    return assemble(table, added, _names(only, "only"), quantity)
+
+
+def _names(given: Iterable[str], argument: str) -> list[str]:
+    names = _several(given)
+    if wrong := [name for name in names if not isinstance(name, str)]:
+        raise UsageError(f"{argument} takes names, not {type(wrong[0]).__name__}.")
+    return names
 
 
 def predict_chf(
@@ -151,12 +158,14 @@ def predict_chf(
     given = {name: value for name, value in values.items() if value is not None}
     counts = {name: n for name, n in (("channels", channels), ("heated_sides", heated_sides)) if n is not None}
     if conditions is None:
-        plan = Plan.of(fluid, given, counts, Path(rig) if rig else None)
+        plan = Plan.of(fluid, given, counts, as_path(rig, "rig") if rig else None)
+    elif not isinstance(conditions, pd.DataFrame):
+        raise UsageError(f"conditions must be a DataFrame, not a {type(conditions).__name__}.")
     elif fluid or rig or given or counts:
         raise UsageError("give the conditions either as a DataFrame or as keywords, not both.")
     else:
         plan = Plan.of_table(conditions)
-    return plan.forecast(assemble(table, _several(extra), _several(only)))
+    return plan.forecast(_assembled(table, extra, only))
 
 
 def predict_at(
@@ -175,7 +184,7 @@ def predict_at(
     if quantity == "chf":
         return predict_chf(conditions, extra=extra, only=only)
     points = points_from_frame(conditions, planned=True, quantity=quantity)
-    return forecast(points, local_conditions_of(points), assemble(None, _several(extra), _several(only), quantity))
+    return forecast(points, local_conditions_of(points), _assembled(None, extra, only, quantity))
 
 
 def score_correlations(
@@ -193,8 +202,8 @@ def score_correlations(
     `table` is Groeneveld's look-up table. `extra` adds correlations, or the files of fits. `band` is in %.
     """
     given = _points(points, quantity)
-    correlations = assemble(table, _several(extra), _several(only), given.quantity.name)
-    return evaluate(given, correlations, drop=_several(drop), band=band)
+    correlations = _assembled(table, extra, only, given.quantity.name)
+    return evaluate(given, correlations, drop=_names(drop, "drop"), band=band)
 
 
 def fit_correlation(
@@ -213,10 +222,12 @@ def fit_correlation(
     given = _points(points, quantity)
     return fit(
         given,
-        select(catalogue(table, quantity=given.quantity.name), [form])[0] if isinstance(form, str) else form,
-        constants=_several(constants),
+        select(catalogue(table, quantity=given.quantity.name), [str(form)])[0]
+        if not isinstance(form, Correlation)
+        else form,
+        constants=_names(constants, "constants"),
         method=method,
         test=None if test is None else _points(test, given.quantity.name),
         name=name,
-        drop=_several(drop),
+        drop=_names(drop, "drop"),
     )

@@ -25,6 +25,7 @@ _COMMANDS = {
     "benchmark": "score the correlations on tables of CHF points",
     "predict": "CHF by every correlation for one planned condition",
     "fit": "refit the constants of a correlation",
+    "compare": "set the results of campaigns side by side",
     "verify": "check stored results against the raw files and recompute them",
     "serve": "process new runs on a schedule",
     "example": "write the example lab",

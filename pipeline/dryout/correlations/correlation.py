@@ -46,25 +46,25 @@ class Correlation:
 
     name: str
     citation: str
-    short_name: str = ""
-    """For figures, where the citation does not begin with authors and a year that tell it from the others."""
-    quantity: str = "chf"
-    """Or "h", "dPdz" or "x_di"."""
     constants: Mapping[str, float]
     inlet: InletForm | None = None
     """CHF from what is known before the test."""
     at_quality: QualityForm | None = None
     """CHF at a given outlet quality, for a correlation that is written in it."""
-    local: LocalForm | None = None
-    """The form of any quantity but CHF."""
-    slips: bool = True
-    """For friction: whether the vapour outruns the liquid when acceleration and gravity are added to it."""
     range: Range | None = None
     """None if the source states none. No point is then in range."""
     water_only: bool = False
     """It is dimensional or tabulated, and has no meaning for another fluid."""
     needs: tuple[str, ...] = ("sigma",)
     """The properties that it uses, beyond the densities and the latent heat."""
+    short_name: str = ""
+    """For figures, where the citation does not begin with authors and a year that tell it from the others."""
+    quantity: str = "chf"
+    """Or "h", "dPdz" or "x_di"."""
+    local: LocalForm | None = None
+    """The form of any quantity but CHF."""
+    slips: bool = True
+    """For friction: whether the vapour outruns the liquid when acceleration and gravity are added to it."""
     needs_length: bool = False
     """A local form that uses the heated length, which a table of local points may lack."""
     gaps: Gaps | None = None

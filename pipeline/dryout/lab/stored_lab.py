@@ -1,5 +1,8 @@
 """Campaigns as they lie in an output folder, read without their raw files."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -12,14 +15,31 @@ from dryout.rig import Rig
 from dryout.store.contents import stored_contents
 from dryout.store.files import file_digest
 from dryout.store.manifest import MANIFEST, TABLES, Manifest, read_manifest
+from dryout.store.names import CONTENTS
 
 
 def stored_lab(out: Path) -> list[CampaignEntry]:
     """Every campaign of an output folder. One campaign's folder, or that of `dryout reduce`, gives one."""
     folders = [out] if _run_folders(out) else [folder for folder in sorted(out.glob("[!.]*/")) if _run_folders(folder)]
-    if not folders:
-        raise UsageError(f"{out} holds no results. Name the folder that `dryout process` wrote to.")
-    return [stored_campaign(folder) for folder in folders]
+    if not (campaigns := [campaign for campaign in map(stored_campaign, folders) if campaign.runs]):
+        raise UsageError(f"{out} holds no current results. Name the folder that `dryout process` wrote to.")
+    return campaigns
+
+
+def stored_campaigns(folders: Sequence[Path]) -> list[CampaignEntry]:
+    """Folders of one name, from different labs, are told apart by as much of their paths as it takes."""
+    if len(set(folders)) < len(folders):
+        raise UsageError("one campaign is named twice.")
+    depth = next(n for n in count(1) if len({folder.parts[-n:] for folder in folders}) == len(folders))
+    campaigns = [replace(stored_campaign(folder), name="/".join(folder.parts[-depth:])) for folder in folders]
+    if empty := [campaign.name for campaign in campaigns if not campaign.runs]:
+        raise DataError(f"{empty[0]} has no current result. Its runs failed, or their logs are gone.")
+    return campaigns
+
+
+def holds_results(folder: Path) -> bool:
+    """Whether this is the folder of a lab, a campaign or a run."""
+    return (folder / CONTENTS).exists() or (folder / MANIFEST).exists() or bool(_run_folders(folder))
 
 
 def stored_campaign(folder: Path) -> CampaignEntry:
@@ -37,7 +57,7 @@ def stored_campaign(folder: Path) -> CampaignEntry:
     manifests = {path.name: _intact(path) for path in current}
     runs, _ = read_campaign(folder, [status_of(None, name, "current", found) for name, found in manifests.items()])
     if not runs:
-        return CampaignEntry(folder.name, None, runs, "None of its runs is current.")
+        return CampaignEntry(folder.name, None, runs)
     try:
         return CampaignEntry(folder.name, Rig.model_validate(next(iter(manifests.values())).settings), runs)
     except ValidationError as error:

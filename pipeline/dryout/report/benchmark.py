@@ -1,15 +1,19 @@
 """The benchmark's page and its figures."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
+from matplotlib.figure import Figure
 
+from dryout.arrays import Floats
 from dryout.benchmark import Benchmark, Standing, advice, flags, leaderboard
 from dryout.benchmark.scores import COVERAGE
 from dryout.benchmark.standings import WHY_QUALITY_FLATTERS, advice_by_source
 from dryout.benchmark.trends import trends, typical_point
 from dryout.correlations import Conditions, Method
 from dryout.correlations.quantities import CHF, PRESSURE_DROP
+from dryout.errors import UsageError, suggestion
 from dryout.report import benchmark_figures as draw
 from dryout.report.breakdowns import MOST_COLUMNS, MOST_LISTED, breakdowns, featured
 from dryout.report.figures import Gallery
@@ -40,10 +44,9 @@ def benchmark_files(benchmark: Benchmark, index: str | None = None) -> dict[str,
     columns, best = featured(board, MOST_COLUMNS), featured(board, _MOST_IN_A_FIGURE)
     with styled():
         parities = {method: _parities(benchmark, boards[method], method, display, gallery) for method in boards}
-        gallery.add({"spread": draw.spread(benchmark, [s for s in board if s.n]) if best else None})
-        ratios = _ratios(benchmark, best, display, gallery) if best else {}
-        typical = _trends(benchmark, best, display, gallery) if best else ""
-        gallery.add({"ranges": ranges.figure()})
+        gallery.add({name: figure() for name, figure in _figures(benchmark, board, best, display).items()})
+    ratios = {name: title.lower() for name, (title, _, _) in _conditions(benchmark).items() if name in gallery.svg}
+    typical = _typical(benchmark, display) if best else ""
     points, noun = benchmark.points, benchmark.quantity.noun
     meanings = {flag.name: flag.meaning.replace("`", "") for flag in flags.OF_POINTS}
     html = page(
@@ -90,8 +93,38 @@ def _parities(
     return named
 
 
-def _ratios(benchmark: Benchmark, best: Sequence[Standing], display: Display, gallery: Gallery) -> dict[str, str]:
-    """Add the error against each condition that varies. Returns each figure's name with that condition's."""
+def figures_by_name(benchmark: Benchmark, correlation: str | None) -> dict[str, Callable[[], Figure | None]]:
+    """How to draw each figure, by its name: of this correlation, or else of those that the page features."""
+    display, board = Display(DisplayUnits()), leaderboard(benchmark, benchmark.methods[0])
+    if correlation is None:
+        chosen = featured(board, _MOST_IN_A_FIGURE)
+    elif not (chosen := [standing for standing in board if standing.correlation == correlation and standing.n]):
+        hint = suggestion(correlation, benchmark.correlations) if correlation not in benchmark.correlations else ""
+        raise UsageError(f"this benchmark has no predictions by {correlation!r}.{hint}")
+    figures = _figures(benchmark, board, chosen, display)
+    return figures | ({"parity": partial(parity, benchmark, chosen[0].correlation, display)} if chosen else {})
+
+
+def _figures(
+    benchmark: Benchmark, board: Sequence[Standing], best: Sequence[Standing], display: Display
+) -> dict[str, Callable[[], Figure | None]]:
+    """All but the parity plots."""
+    figures: dict[str, Callable[[], Figure | None]] = {"ranges": SourceRanges.of(benchmark.screened, display).figure}
+    if not best:
+        return figures
+    figures["spread"] = partial(draw.spread, benchmark, [standing for standing in board if standing.n])
+    for name, (title, column, values) in _conditions(benchmark).items():
+        shown = np.where(benchmark.screened.scored, display.values(column, values), np.nan)
+        label = display.label(title, column)
+        figures[name] = partial(draw.ratio_against, benchmark, best, shown, label, logarithmic=column != "x")
+    if isinstance(benchmark.screened.conditions, Conditions):
+        for column, trend in trends(benchmark, typical_point(benchmark), [s.correlation for s in best]).items():
+            figures[f"trend_{column}"] = partial(draw.trend_figure, benchmark, trend, column, _TRENDS[column], display)
+    return figures
+
+
+def _conditions(benchmark: Benchmark) -> dict[str, tuple[str, str, Floats]]:
+    """The title, column and values of each condition that varies, by the name of the figure of errors against it."""
     screened, is_chf = benchmark.screened, benchmark.quantity is CHF
     at_outlet = is_chf or benchmark.quantity is PRESSURE_DROP
     against = {
@@ -101,25 +134,20 @@ def _ratios(benchmark: Benchmark, best: Sequence[Standing], display: Display, ga
     }
     if not is_chf:
         against["flux"] = ("Heat flux on the channel wall", "q_p", screened.kept.column("q_p"))
-    drawn = {}
+    varying = {}
     for key, (title, column, values) in against.items():
         known = values[screened.scored & np.isfinite(values)]
         if len(known) and np.ptp(known) > _VARIES * abs(known).max():
-            shown = np.where(screened.scored, display.values(column, values), np.nan)
-            label = display.label(title, column)
-            gallery.add({f"ratio_{key}": draw.ratio_against(benchmark, best, shown, label, logarithmic=column != "x")})
-            drawn[f"ratio_{key}"] = title.lower()
-    return drawn
+            varying[f"ratio_{key}"] = (title, column, values)
+    return varying
 
 
-def _trends(benchmark: Benchmark, best: Sequence[Standing], display: Display, gallery: Gallery) -> str:
-    """Add the trends of CHF. Returns the point that they start from, or nothing for another quantity."""
+def _typical(benchmark: Benchmark, display: Display) -> str:
+    """The point that the trends of CHF start from, or nothing for another quantity."""
     s = benchmark.screened.conditions
     if not isinstance(s, Conditions):
         return ""
     typical = typical_point(benchmark)
-    for column, trend in trends(benchmark, typical, [standing.correlation for standing in best]).items():
-        gallery.add({f"trend_{column}": draw.trend_figure(benchmark, trend, column, _TRENDS[column], display)})
     held = {"G": s.G, "heated_length": s.L, "diameter": s.d, "P_out": s.p}
     G, L, d, p = (display.in_full({name: values[typical]}, name) for name, values in held.items())
     return (

@@ -8,13 +8,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from dryout.correlations import Correlation
 from dryout.report import charts, families
 from dryout.report.charts import Axis, Chart
 from dryout.report.chf_figures import ChfFigures
 from dryout.report.curves import ring_chf
 from dryout.report.families import Condition, add_families, inlet_condition
+from dryout.report.heat_loss import loss_figure
 from dryout.report.study import Study
 from dryout.report.sweeps import swept
+from dryout.report.validation_figures import validation_figures
 from dryout.steps.timeline import Control
 
 _MOST_WITH_ERROR_BARS = 8  # curves; more would vanish behind their bars
@@ -26,8 +29,6 @@ _OF_A_DEMAND = [*_HELD, "diameter", "heated_length", "U_G", "dP", "U_dP"]
 @dataclass(frozen=True)
 class StepFigures:
     study: Study
-    unstable_powers: Sequence[float] = ()
-    """At which the pressure drop fell as the flow rose. The demand curve shows the first of them."""
 
     def boiling_curves(self) -> Figure | None:
         return self._overlaid(self._climbs, charts.ABOVE_INLET, self.study.flux)
@@ -79,7 +80,9 @@ class StepFigures:
         if not curves:
             return pd.DataFrame()
         reach = np.median([own["power"].iloc[-1] for own in curves])
-        powers = {_rounded_down(share * reach) for share in _DEMAND_POWERS} | set(self.unstable_powers[:1])
+        powers = {_rounded_down(share * reach) for share in _DEMAND_POWERS} | {
+            slope.power for slope in (self.study.slopes or [])[:1]
+        }
         return pd.DataFrame(
             {name: np.interp(power, own["power"], own[name]) for name in _OF_A_DEMAND}
             | {"power": power, "campaign": own["campaign"].iloc[0], "fluid": own["fluid"].iloc[0]}
@@ -122,9 +125,10 @@ def _rounded_down(value: float) -> float:
     return float(place * np.floor(value / place))
 
 
-def study_figures(chf: ChfFigures, steps: StepFigures) -> dict[str, Callable[[], Figure | None]]:
+def study_figures(study: Study, correlation: Correlation | None = None) -> dict[str, Callable[[], Figure | None]]:
     """How to draw each figure of a study, by its name."""
-    return {
+    chf, steps = ChfFigures(study, correlation), StepFigures(study)
+    figures: dict[str, Callable[[], Figure | None]] = {
         "chf_against_mass_flux": chf.against_mass_flux,
         "chf_against_quality": chf.against_quality,
         "chf_against_subcooling": chf.against_subcooling,
@@ -138,3 +142,7 @@ def study_figures(chf: ChfFigures, steps: StepFigures) -> dict[str, Callable[[],
         "pressure_drop": steps.pressure_drop,
         "demand_curve": steps.demand_curve,
     }
+    if len(study.campaigns) == 1:
+        figures["heat_loss"] = lambda: loss_figure(study.losses, study.display)
+        figures |= validation_figures(study.validation, study.campaigns[0].rig, study.display)
+    return figures

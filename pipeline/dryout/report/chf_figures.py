@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from dryout.benchmark import Points, points_from_frame
 from dryout.benchmark.states import conditions_of
 from dryout.correlations import Correlation, catalogue, predict
-from dryout.errors import DryoutError
+from dryout.errors import DataError, DryoutError
 from dryout.report import charts, families
 from dryout.report.charts import Axis, Chart
 from dryout.report.families import Condition, Family, add_families, inlet_condition
@@ -29,8 +29,8 @@ class ChfFigures:
     """Each method gives None where its condition does not vary."""
 
     study: Study
-    candidates: Sequence[Correlation] | None = None
-    """To draw curves of. By default, the built-in correlation that is in range for most points, and errs least."""
+    correlation: Correlation | None = None
+    """To draw curves of. One campaign gets by default the built-in one that is most often in range, and errs least."""
 
     def against_mass_flux(self) -> Figure | None:
         return self._against(charts.MASS_FLUX, families.MASS_FLUX)
@@ -50,9 +50,11 @@ class ChfFigures:
         return self._if_varied(charts.DIAMETER, families.DIAMETER)
 
     def against_subcooling(self) -> Figure | None:
+        if self._inlet.count(self.study.points) < 2:  # then the subcooling only follows the pressure
+            return None
         if self._inlet is families.INLET_QUALITY:
-            return self._if_varied(charts.INLET_QUALITY, families.INLET_QUALITY)
-        return self._if_varied(charts.SUBCOOLING, families.SUBCOOLING)
+            return self._against(charts.INLET_QUALITY, families.INLET_QUALITY)
+        return self._against(charts.SUBCOOLING, families.SUBCOOLING)
 
     def against_quality(self) -> Figure | None:
         return self._against(charts.OUTLET_QUALITY, self._inlet) if len(self.study.points) > 1 else None
@@ -111,18 +113,20 @@ class ChfFigures:
 
     @cached_property
     def _correlation(self) -> Correlation | None:
-        if self._points is None:
-            return None
+        if self.correlation or self._points is None or len(self.study.campaigns) > 1:
+            return self.correlation
         conditions, measured = conditions_of(self._points), self._points.column("q_p")
         standings = []
-        for correlation in catalogue() if self.candidates is None else self.candidates:
+        for correlation in catalogue():
             predicted = predict(correlation, conditions)
-            counted = predicted.in_range if self.candidates is None else np.isfinite(predicted.value)
+            counted = predicted.in_range
             if counted.any():
                 standings.append((-counted.sum(), np.abs(predicted.value / measured - 1)[counted].mean(), correlation))
         return min(standings, key=lambda standing: standing[:2])[2] if standings else None
 
     def _add_curves(self, chart: Chart, drawn: Sequence[Family]) -> None:
+        if self.correlation and self._points is None:
+            raise DataError("no curves can be drawn: the points are incomplete, or their fluid's table is not at hand.")
         if not drawn or self._points is None or self._correlation is None:
             return
         styles = set()

@@ -1,4 +1,4 @@
-"""What all figures share. Their margins are fixed, since a layout engine would double the time to draw them."""
+"""What all figures share. Their margins are fixed, since a layout engine draws each figure once more."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence

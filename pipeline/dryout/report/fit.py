@@ -1,5 +1,8 @@
 """The page of a fit: its constants, parity before and after, and what error is left."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -22,27 +25,31 @@ _VARIES = 0.05
 
 def fit_files(fit: Fit, band: float) -> dict[str, bytes]:
     """The page and figures/fit_*."""
-    display, gallery = Display(DisplayUnits()), Gallery(fit.screened.synthetic)
-    ranges = SourceRanges.of(fit.screened, display)
+    gallery, ranges = Gallery(fit.screened.synthetic), SourceRanges.of(fit.screened, Display(DisplayUnits()))
     with styled():
-        if len(fit.judged):
-            gallery.add({f"fit_{name}": figure for name, figure in parities(fit, band, display).items()})
-            gallery.add({"fit_residuals": residuals(fit, band, display)})
-        gallery.add({"fit_ranges": ranges.figure()})
+        gallery.add({name: draw() for name, draw in fit_figures(fit, band).items()})
     html = page("fit.html", fit=fit, band=band, svg=gallery.svg, ranges=ranges)
     return {"fit.html": html, **gallery.files}
 
 
-def parities(fit: Fit, band: float, display: Display) -> dict[str, Figure]:
-    """The held-out points with the published and with the fitted constants, on the same axes."""
+def fit_figures(fit: Fit, band: float) -> dict[str, Callable[[], Figure | None]]:
+    """How to draw each figure of a fit, by its name."""
+    display = Display(DisplayUnits())
+    figures: dict[str, Callable[[], Figure | None]] = {"fit_ranges": SourceRanges.of(fit.screened, display).figure}
+    if len(fit.judged):
+        figures |= {f"fit_{name}": partial(_parity, fit, name, band, display) for name in _COLOURS}
+        figures["fit_residuals"] = partial(residuals, fit, band, display)
+    return figures
+
+
+def _parity(fit: Fit, constants: str, band: float, display: Display) -> Figure:
+    """The held-out points with the published or the fitted constants, on axes that hold both."""
     values = {name: fit.judged[name].to_numpy(np.float64) for name in ("measured", *_COLOURS)}
     plot = Parity(fit.quantity, values["measured"], band, fit.screened.synthetic, display)
     span, every = plot.span(values["published"], values["fitted"]), np.ones(len(fit.judged), dtype=bool)
     titles = {"published": fit.form.label, "fitted": f"{fit.form.label}, refitted"}
-    return {
-        name: plot.figure(titles[name], values[name], [Group("held out", every, colour, name == "fitted")], span)
-        for name, colour in _COLOURS.items()
-    }
+    held_out = Group("held out", every, _COLOURS[constants], constants == "fitted")
+    return plot.figure(titles[constants], values[constants], [held_out], span)
 
 
 def residuals(fit: Fit, band: float, display: Display) -> Figure:

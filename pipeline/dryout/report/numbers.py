@@ -30,6 +30,16 @@ def significant(value: float, digits: int = 4) -> str:
     return _fixed(value, _decimals(value, digits))
 
 
+def span(values: ArrayLike, unit: str, digits: int = 3) -> str:
+    """From the lowest to the highest, like "86 to 368 kg". Empty if there is no value."""
+    known = np.extract(np.isfinite(values), values)
+    if not len(known):
+        return ""
+    return (
+        f"{' to '.join(dict.fromkeys(significant(end, digits) for end in (known.min(), known.max())))} {unit}".strip()
+    )
+
+
 def rounded_pair(value: float, uncertainty: float) -> tuple[str, str]:
     """The uncertainty to two significant digits and the value to the same place, as GUM 7.2.6 asks."""
     if not (math.isfinite(value) and uncertainty > 1e-9 * abs(value)):

@@ -7,13 +7,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from dryout.reduce.ledinegg import NegativeSlope, find_negative_slopes
 from dryout.report import charts
 from dryout.report.charts import Axis
 from dryout.report.curves import flux_axis, last_wall
+from dryout.report.heat_loss import MeasuredLoss, measured_losses
 from dryout.report.listing import Listing
-from dryout.report.numbers import Display
+from dryout.report.numbers import Display, span
 from dryout.report.sweeps import at_wall, is_stable
 from dryout.report.views import CampaignEntry
+from dryout.validation import KINDS, Validation, validate
 
 # A result of an earlier format, or of a rig without the sensor, lacks some of these.
 _NEEDED = ("G", "T_in", "T_sat", "P_out", "x_in", "x_out", "x_nvg", "q_eff", "q_p", "q_eff_next", "dP", "power")
@@ -61,6 +64,30 @@ class Study:
             return pd.DataFrame()
         steps = _completed(pd.concat(tables, ignore_index=True))
         return steps.assign(test=steps.groupby(["campaign", "run"], sort=False).ngroup(), stable=is_stable(steps))
+
+    @cached_property
+    def slopes(self) -> list[NegativeSlope] | None:
+        """Where more flow gave less pressure drop. None if the study cannot tell, or has several campaigns."""
+        runs = self.listings[0].current if len(self.listings) == 1 else []
+        return find_negative_slopes({name: steps for run in runs for name, steps in run.steps_by_test().items()})
+
+    @cached_property
+    def validation(self) -> Validation:
+        """Of the first campaign's rig."""
+        tests = ((run, test) for run in self.listings[0].current for test in run.tests if test["kind"] in KINDS)
+        return validate([run.steps_by_test()[run.name_of(test["test"])] for run, test in tests])
+
+    @cached_property
+    def losses(self) -> list[MeasuredLoss]:
+        """Of the first campaign."""
+        return list(measured_losses(self.listings[0]))
+
+    def span(self, column: str, display: Display | None = None) -> str:
+        """The range of a quantity over the steady steps, in words. Empty if it has none."""
+        if self.steps.empty:
+            return ""
+        display = display or self.display
+        return span(display.values(column, self.steps.loc[self.steps["stable"], column]), display.unit(column))
 
     def _name(self, listing: Listing) -> str:
         is_mixed = self.synthetic and not all(other.synthetic for other in self.listings)

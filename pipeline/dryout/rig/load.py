@@ -40,8 +40,25 @@ def load_rig(rig_file: Path, run_file: Path | None = None) -> Rig:
         rig = _validated(settings)
     except ValueError as error:
         raise UsageError(f"{rig_file}: {error}") from error
+    return rig if run_file is None else _with_run_file(settings, run_file)
+
+
+def rig_from_mapping(settings: Mapping[str, Any], run_file: Path | None = None) -> Rig:
+    """The same from the tables of a rig file. They need no `format`, and may hold decisions."""
+    settings = {"format": 1, **settings}
+    try:
+        _refuse_a_draft(settings)
+        rig = _validated(settings)
+    except ValueError as error:
+        raise UsageError(f"rig: {error}") from error
     if run_file is None:
         return rig
+    if settings.get("decision"):
+        raise UsageError(f"rig: {run_file} applies to this run too. Keep its decisions there, not in the mapping.")
+    return _with_run_file(settings, run_file)
+
+
+def _with_run_file(settings: Mapping[str, Any], run_file: Path) -> Rig:
     try:
         return _validated(_overlay(settings, _read_toml(run_file)))
     except ValueError as error:
