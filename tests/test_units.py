@@ -29,6 +29,7 @@ from dryout.units import contradicts, magnitude, parse_quantity
         *((f"5 {spelling}", "V", 5e-3) for spelling in ("MV", "mv", "mV", "millivolts")),
         ("5 MA", "A", 5e-3),
         ("5 MW", "W", 5e6),
+        ("5 Mw/M2", "W/m^2", 5e6),
         *((f"5 {spelling}", "ohm", 5e-3) for spelling in ("mOhm", "mohm", "mΩ")),
         ("5 MOhm", "ohm", 5e6),
         *((f"3 {spelling}", "kg/(m^2*s)", 3) for spelling in ("kg/m2.s", "kg/sm2", "kg m-2 s-1", "kg/(m²·s)")),

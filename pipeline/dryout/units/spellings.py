@@ -34,7 +34,7 @@ _LIQUID_COLUMN = re.compile(
 )
 
 # Words whose case tells them from others.
-_CASED_WORDS = {"°C": "degC", "°F": "degF", "mPa": "mPa", "Nm": "(N*m)", "Ns": "(N*s)", "gal": "gallon"}
+_CASED_WORDS = {"°C": "degC", "°F": "degF", "mPa": "mPa", "Mw": "MW", "Nm": "(N*m)", "Ns": "(N*s)", "gal": "gallon"}
 
 # Words compared without case.
 _WORDS = _by_spelling(
