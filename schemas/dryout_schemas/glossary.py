@@ -53,7 +53,7 @@ TERMS = {
     "Re": Term("", "Reynolds number of saturated liquid, G d_h / mu_f"),
     "Re_liquid": Term("", "On a liquid step, the Reynolds number at the mean bulk temperature"),
     "heat_balance": Term("", "On a liquid step, the heat that the liquid took up over `power` less `heat_loss`"),
-    "dP_channel": Term("Pa", "On a liquid step, `dP` less the stated inlet and outlet losses"),
+    "dP_channel": Term("Pa", "`dP` less the stated inlet and outlet losses"),
     "f": Term("", "On a liquid step, Darcy's friction factor"),
     "f_ratio": Term("", "`f` over its reference, for a flow that enters undeveloped"),
     "f_ratio_least": Term("", "The `f_ratio` of a flow that enters developed and is thinned by the warm wall"),

@@ -8,6 +8,7 @@ import pytest
 from dryout import predict_chf, score_correlations
 from dryout.fluids import fluid_findings, get_fluid
 from dryout.fluids.coolants import COOLANTS
+from dryout.fluids.lookup import source_in_words
 from dryout.simulate import Scenario
 from tests.support import analysed, heat_sink, simulated
 
@@ -94,6 +95,13 @@ def test_predict_warns_of_a_stand_in(cli):
         "stand_in_fluid"
         in json.loads(cli("predict", "--fluid", "FC-72", *OPTIONS, "--json").out)["predictions"][0]["flags"]
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "credited"), [("Water", True), ("FC-72", True), ("HFE-7100", False), ("a.csv", False)]
+)
+def test_coolprop_is_credited_only_where_it_is_used(name, credited):
+    assert ("CoolProp" in source_in_words(name)) is credited
 
 
 def test_a_glide_is_given_with_its_size():

@@ -56,6 +56,12 @@ def test_stated_losses_and_height_come_off_the_pressure_drop():
     assert validated(log, tube()).friction.outcome == "disagrees"
 
 
+@pytest.mark.parametrize(("orientation", "rise"), [("upward", 0.12), ("downward", -0.12)])
+def test_a_vertical_tube_carries_its_column_of_liquid(orientation, rise):
+    validation = validated(flow_sweep(heated=False, rise=rise), tube(geometry={"orientation": orientation}))
+    assert validation.friction.counted["agrees"].tolist() == [True] * 7
+
+
 def test_the_uncertainty_of_friction_by_hand():
     # f goes as dP d^5 / (m^2 L), and its laminar ratio to the reference as dP d^4 / (m L).
     steps = analysed(flow_sweep((100, 130, 160), heated=False), tube()).steps
@@ -76,6 +82,15 @@ def test_a_step_that_boils_has_no_single_phase_values():
     steps = analysed(simulated(heat_sink(), water_run()).log, heat_sink()).steps
     assert steps.loc[:1, ["f", "Nu_tc1", "heat_balance"]].notna().all(axis=None)
     assert steps.loc[3:, ["f", "Nu_tc1", "heat_balance"]].isna().all(axis=None)
+
+
+def test_a_boiling_outlet_loses_the_head_of_its_mixture():
+    rig = heat_sink(pressure_drop={"outlet_loss": 0.5, "accuracy": "30 %"})
+    step = analysed(simulated(rig, water_run()).log, rig).steps.iloc[8]
+    # Water at 1.135 bar has specific volumes of 0.001046 and 1.504 m3/kg.
+    loss = 0.5 * step["G"] ** 2 / 2 * (0.001046 + step["x_out"] * 1.503)
+    assert step["dP"] - step["dP_channel"] == pytest.approx(loss, rel=0.005)
+    assert step["U_dP_channel"] > step["U_dP"]
 
 
 def finding_of(result, name):

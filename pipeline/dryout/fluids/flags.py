@@ -39,8 +39,8 @@ def fluid_findings(fluid: Fluid, pressure: ArrayLike) -> list[Finding]:
         findings.append(Finding(STAND_IN_FLUID, fluid.doubts.stand_in))
     if fluid.doubts.estimates:
         listed = ", ".join(f"{name} ({error})" for name, error in fluid.doubts.estimates.items())
-        message = f"These properties of {fluid.name} are estimates, with likely errors that no U includes: {listed}."
-        findings.append(Finding(ESTIMATED_PROPERTIES, message))
+        message = f"These properties of {fluid.name} are estimates, whose likely errors no uncertainty here includes"
+        findings.append(Finding(ESTIMATED_PROPERTIES, f"{message}: {listed}."))
     pressure = np.ravel(pressure)
     glide = np.nan_to_num(fluid.glide(pressure))
     if glide.max(initial=0) > _GLIDE_THAT_MATTERS:

@@ -15,6 +15,7 @@ from dryout.fluids.fitted import FittedFluid
 _TABLE_EXTENSIONS = (".csv", ".tsv", ".txt", ".dat", ".gz", ".xlsx", ".xls", ".ods", ".parquet")
 # Not R1336mzz: both of its isomers are in use, and they boil 26 K apart.
 _USUAL_ISOMERS = {"R1234ze": "R1234ze(E)", "R1233zd": "R1233zd(E)"}
+_COOLANTS = {coolant.name: coolant for coolant in COOLANTS}
 
 
 def get_fluid(name: str, folder: Path | None = None) -> Fluid:
@@ -41,6 +42,16 @@ def saturation_table_path(name: str, folder: Path | None = None) -> Path | None:
     return Path(folder or "", name) if name.lower().endswith(_TABLE_EXTENSIONS) else None
 
 
+def source_in_words(name: str) -> str:
+    """Where the properties of the fluid of this name come from."""
+    if saturation_table_path(name):
+        return "a saturation table"
+    coolant = _COOLANTS.get(get_fluid(name).name)
+    if coolant is None:
+        return "CoolProp"
+    return f"{'CoolProp and ' * bool(coolant.in_coolprop)}the sources that dryout's manual lists for {coolant.name}"
+
+
 def _by_name(name: str) -> Fluid | None:
     known = _known_names().get(_folded(name))
     return _built_in(known) if known else None
@@ -48,7 +59,7 @@ def _by_name(name: str) -> Fluid | None:
 
 @cache
 def _built_in(name: str) -> Fluid:
-    coolant = next((coolant for coolant in COOLANTS if coolant.name == name), None)
+    coolant = _COOLANTS.get(name)
     if coolant is None:
         return FittedFluid(name)
     from dryout.fluids.tabulated import read_coolant

@@ -64,8 +64,9 @@ def _at_wall(steps: pd.DataFrame, wall: str) -> pd.DataFrame:
 
 
 def pressure_drops(campaigns: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """A row for each step with a measured pressure drop and a known inlet state."""
-    table = _joined([steps.reindex(columns=list(_DROPS)) for steps in campaigns], _DROPS)
+    """A row for each step with a measured pressure drop and a known inlet state. Stated end losses are taken off."""
+    in_channel = (steps.assign(dP=steps["dP_channel"], U_dP=steps["U_dP_channel"]) for steps in campaigns)
+    table = _joined([steps.reindex(columns=list(_DROPS)) for steps in in_channel], _DROPS)
     table = table.dropna(subset=["P_out", "dh_sub", "q_p", "dP"], ignore_index=True)
     return checked(PressureDrops, table, "pressure drops") if len(table) else table
 

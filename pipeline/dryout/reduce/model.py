@@ -11,6 +11,7 @@ from dryout.arrays import Floats
 from dryout.fluids import Fluid
 from dryout.reduce import boiling, equations
 from dryout.reduce.conduction import Rake, fit_rake, wall_temperature
+from dryout.reduce.end_losses import channel_pressure_drop
 from dryout.reduce.inlet import inlet_enthalpy
 from dryout.reduce.state import Inputs, State
 from dryout.rig import Rig
@@ -30,6 +31,7 @@ def reduce_readings(inputs: Inputs, rig: Rig, fluid: Fluid) -> dict[str, Floats]
         _heat(state, _rakes(state))
         h_in = inlet_enthalpy(state)
         _outlet(state, h_in)
+        state.results["dP_channel"] = channel_pressure_drop(state)
         _local_values(state, h_in)
         _groups(state)
     shape = inputs["reading", "power"].shape

@@ -15,7 +15,7 @@ from dryout.rig.geometry import Geometry
 from dryout.units import Quantity, quantity
 
 # A sensor's mean, a size of the geometry, a thermocouple's depth, a coefficient of the section's or the preheater's
-# heat loss, or a choice between two equations (1 or 0); and its name.
+# heat loss or of the end losses, or a choice between two equations (1 or 0); and its name.
 Key = tuple[Literal["reading", "size", "depth", "loss", "preheater loss", "choice"], str]
 Inputs = Mapping[Key, Floats]
 

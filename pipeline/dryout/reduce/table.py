@@ -15,6 +15,7 @@ from dryout.ingest import Samples
 from dryout.reduce import flags
 from dryout.reduce.checks import check_heat_loss, check_rig, check_steps
 from dryout.reduce.containment import diagnostic, without_impossible_values
+from dryout.reduce.end_losses import end_loss_inputs
 from dryout.reduce.heat_loss import (
     LossFit,
     LossPoints,
@@ -107,7 +108,8 @@ def measurement(
     if rig.preheater:
         coefficients, error_of_loss = stated_loss(rig.preheater.heat_loss, "preheater loss", len(steps))
         loss, sources = loss | coefficients, [*sources, error_of_loss]
-    return _without_zero_errors(means | sizes | loss, sources, steps)
+    ends, errors_of_ends = end_loss_inputs(rig.pressure_drop, len(steps))
+    return _without_zero_errors({**means, **sizes, **loss, **ends}, [*sources, *errors_of_ends], steps)
 
 
 def _without_zero_errors(inputs: Inputs, sources: list[Source], steps: Sequence[Step]) -> tuple[Inputs, list[Source]]:

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from dryout import __version__
-from dryout.fluids.lookup import saturation_table_path
+from dryout.fluids import fluid_findings, get_fluid
+from dryout.fluids.lookup import saturation_table_path, source_in_words
 from dryout.report.numbers import Display, significant
 from dryout.report.study import Study
 from dryout.rig import Rig
@@ -151,8 +152,9 @@ def _reduction(study: Study, rig: Rig) -> Iterator[str]:
         yield "The thermometers were corrected for the offsets that they showed with the heater off."
     if rig.preheater:
         yield "The enthalpy of a two-phase inlet comes from the energy balance of a preheater."
-    source = "a saturation table" if saturation_table_path(rig.fluid) else "CoolProp"
-    yield f"The quality follows from an energy balance, with properties from {source}."
+    yield f"The quality follows from an energy balance, with properties from {source_in_words(rig.fluid)}."
+    if not saturation_table_path(rig.fluid):
+        yield from (finding.message for finding in fluid_findings(get_fluid(rig.fluid), steps["P_out"]))
 
 
 def _chf(study: Study, rig: Rig) -> Iterator[str]:

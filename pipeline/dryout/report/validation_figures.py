@@ -38,10 +38,12 @@ def energy_balance(check: Check, display: Display) -> Figure | None:
     if check.points.empty:
         return None
     axes, points, tolerance = new_axes(), check.points, check.criterion.tolerance
-    shown = points.assign(**{name: display.values("power", points[name]) for name in ("x", "U_x")})
+    shown = points.assign(**{name: display.values("T_in", points[name], difference=True) for name in ("x", "U_x")})
     band = axes.axhspan(1 - tolerance, 1 + tolerance, color=GREY, alpha=0.15, lw=0)
     axes.axhline(1, color=BLACK, lw=0.8)
-    axes.set(xlabel=display.label("Power", "power"), ylabel="Heat in the liquid / net heat")
+    axes.update_datalim([(0, 1)])
+    axes.set(xlabel=display.label("Outlet less inlet temperature", "T_in", difference=True))
+    axes.set(ylabel="Heat in the liquid / net heat")
     return _finished(axes, [("measured", _measured(axes, shown, 0)), (f"± {100 * tolerance:g} %", band)])
 
 

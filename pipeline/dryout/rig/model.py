@@ -45,7 +45,7 @@ class Rig(Table):
     format: Literal[1]
     name: str = ""
     fluid: Words
-    """A CoolProp name, or the path of a saturation table."""
+    """The name of a CoolProp fluid or a coolant, or the path of a saturation table."""
     synthetic: bool = False
     """The logs come from a simulation. Every output then says so."""
     barometer: Pressure | None = None

@@ -90,8 +90,8 @@ class PressureDropSettings(Table):
     """A 95 % bound on their sum, as a share of it."""
     length: Length | None = None
     """Of the channel between the taps. By default, the heated length."""
-    rise: Distance = 0.0
-    """The height of the outlet's tap above the inlet's, if the measured drop includes that column of liquid."""
+    rise: Distance | None = None
+    """The height of the outlet's tap above the inlet's. By default it follows from the length and the orientation."""
 
 
 class ComparisonSettings(Table):

@@ -14,7 +14,7 @@ _OPENING = """\
 # A draft by `dryout init`. Check each line marked GUESS, replace each ?, and fill in the geometry.
 format = 1
 name = {name}
-fluid = "?"  # a CoolProp name such as "Water" or "R134a", or the path of a saturation table
+fluid = "?"  # a name such as "Water", "R134a" or "HFE-7100", or the path of a saturation table
 {barometer}barometer = "? kPa"  # needed for gauge pressures
 
 # Remove the # signs before ONE of these three tables, and fill in its sizes.

@@ -17,8 +17,7 @@ from dryout.rig.geometry import Geometry
 from dryout.units import STANDARD_GRAVITY
 from dryout.validation import references
 
-_NEEDED = ("power", "heat_loss", "loss_measured", "G", "T_in", "dP")
-_LOSSES: Key = ("loss", "velocity_heads")
+_NEEDED = ("power", "heat_loss", "loss_measured", "G", "T_in", "dP_channel")
 _BOILING_SUPERHEAT = 2.0  # K; under it no cavity nucleates
 
 
@@ -56,12 +55,11 @@ def _liquid_curve(steps: pd.DataFrame, fluid: Fluid) -> LiquidCurve:
 
 def _as_inputs(first: Propagation, names: list[str], rig: Rig, rows: Bools) -> tuple[Inputs, list[Source]]:
     """The reduction's results as inputs. Each source shifts them as it did there, so they stay correlated."""
-    count, drop = int(rows.sum()), rig.pressure_drop
+    count = int(rows.sum())
     inputs: dict[Key, Floats] = {("reading", name): first.values[name][rows] for name in names}
     sizes = {("size", name) for name in rig.geometry.bounds()} - {("size", "conductivity")}
     inputs |= {("size", name): np.full(count, getattr(rig.geometry, name)) for _, name in sorted(sizes)}
-    inputs[_LOSSES] = np.full(count, drop.inlet_loss + drop.outlet_loss)
-    sources = [Source("loss coefficients", "tolerance", {_LOSSES: (drop.accuracy or 0) * inputs[_LOSSES]})]
+    sources = []
     for index, source in enumerate(first.sources):
         shifts: dict[Key, Floats] = {key: shift[rows] for key, shift in source.shifts.items() if key in sizes}
         shifts |= {("reading", name): first.components[name][index, rows] for name in names}
@@ -75,7 +73,7 @@ def _liquid_flow(inputs: Inputs, rig: Rig, walls: list[str], liquid: LiquidCurve
     d, duct = geometry.section().hydraulic_diameter.m_as("m"), references.Duct.of(geometry)
     heat = np.where(given["power"] > 0, given["power"] - given["heat_loss"], np.nan)
     results = {"heat_balance": (given["power"] - given["loss_measured"]) / heat}
-    results |= _friction(given, inputs[_LOSSES], rig, geometry, liquid)
+    results |= _friction(given, rig, geometry, liquid)
     for wall in walls:
         bulk = liquid.at(given[f"T_fluid_{wall}"])
         Re, Pr = given["G"] * d / bulk.mu_f, bulk.mu_f * bulk.cp_f / bulk.k_f
@@ -85,25 +83,24 @@ def _liquid_flow(inputs: Inputs, rig: Rig, walls: list[str], liquid: LiquidCurve
     return results
 
 
-def _friction(
-    given: Mapping[str, Floats], velocity_heads: Floats, rig: Rig, geometry: Geometry, liquid: LiquidCurve
-) -> dict[str, Floats]:
-    """f = (dP - K G^2/(2 rho) - rho g rise - G^2 (1/rho_out - 1/rho_in)) 2 rho d / (G^2 L)."""
+def _friction(given: Mapping[str, Floats], rig: Rig, geometry: Geometry, liquid: LiquidCurve) -> dict[str, Floats]:
+    """f = (dP_channel - rho g rise - G^2 (1/rho_out - 1/rho_in)) 2 rho d / (G^2 L)."""
     G, T_in, T_out = given["G"], given["T_in"], given["T_bulk_out"]
     d, duct = geometry.section().hydraulic_diameter.m_as("m"), references.Duct.of(geometry)
-    diameters = np.asarray((rig.pressure_drop.length or geometry.heated_length) / d)
+    length, rise = rig.pressure_drop.length or geometry.heated_length, rig.pressure_drop.rise
+    if rise is None:
+        rise = length * {"upward": 1, "downward": -1}.get(geometry.orientation or "", 0)
+    diameters = np.asarray(length / d)
     bulk = liquid.at((T_in + T_out) / 2)
     head = G**2 / (2 * bulk.rho_f)
-    dP_channel = given["dP"] - velocity_heads * head
-    weight = bulk.rho_f * STANDARD_GRAVITY * rig.pressure_drop.rise
+    weight = bulk.rho_f * STANDARD_GRAVITY * rise
     acceleration = G**2 * (1 / liquid.at(T_out).rho_f - 1 / liquid.at(T_in).rho_f)
-    f, Re = (dP_channel - weight - acceleration) / (head * diameters), G * d / bulk.mu_f
+    f, Re = (given["dP_channel"] - weight - acceleration) / (head * diameters), G * d / bulk.mu_f
     reference = references.friction(duct, Re, diameters)
     at_walls = [liquid.at(T).mu_f / bulk.mu_f for name, T in given.items() if name.startswith("T_w_")]
     thinning = np.fmin.reduce([np.ones_like(G), *at_walls])
     return {
         "Re_liquid": Re,
-        "dP_channel": dP_channel,
         "f": f,
         "f_ratio": f / reference,
         "f_ratio_least": references.least_friction(duct, Re, thinning) / reference,

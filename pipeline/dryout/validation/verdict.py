@@ -121,7 +121,8 @@ def validate(tests: Sequence[pd.DataFrame]) -> Validation | None:
         return None
     walls = [name.removeprefix("Re_local_") for name in steps.columns if name.startswith("Re_local_")]
     local = [_points(steps, f"Re_local_{w}", f"Nu_{w}", f"Nu_ratio_{w}").assign(wall=w) for w in walls]
-    balance = _points(steps, "power", "heat_balance", "heat_balance")
+    steps["warming"], steps["U_warming"] = steps["T_out"] - steps["T_in"], np.hypot(steps["U_T_out"], steps["U_T_in"])
+    balance = _points(steps, "warming", "heat_balance", "heat_balance")
     friction = _points(steps, "Re_liquid", "f", "f_ratio")
     friction["least"] = steps["f_ratio_least"]
     return Validation(
