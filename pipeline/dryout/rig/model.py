@@ -141,7 +141,7 @@ class Rig(Table):
 
     @model_validator(mode="after")
     def _thermocouples_fit(self) -> Self:
-        reserved = {*Sensors.model_fields, *(PREHEATER + role for role in Preheater.model_fields)}
+        reserved = {*Sensors.model_fields, *(PREHEATER + role for role in Preheater.model_fields if self.preheater)}
         for name, thermocouple in self.wall.items():
             for label in (name, self.position_of(name)):
                 if label in reserved or not label.strip() or re.search(r"[\x00-\x1f]", label):
