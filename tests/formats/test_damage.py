@@ -161,5 +161,5 @@ def test_points_that_could_mark_thousands_in_a_table_are_not_guessed(tmp_path):
     (tmp_path / "table.csv").write_text("G;q\n5.000;10\n12.500;11\n")
     with pytest.raises(DryoutError, match="could mark decimals or thousands"):
         read_table(tmp_path / "table.csv")
-    (tmp_path / "table.csv").write_text("G;q\n5.000;10,5\n12.500;11\n")
-    assert read_table(tmp_path / "table.csv").numbers(0).tolist() == [5000, 12500]
+    (tmp_path / "table.csv").write_text("G;q\n5.000;10.5\n12.500;11\n")
+    assert read_table(tmp_path / "table.csv").numbers(0).tolist() == [5, 12.5]
