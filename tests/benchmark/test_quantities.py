@@ -9,6 +9,8 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 import dryout
+from dryout.benchmark import evaluate, points_from_frame
+from dryout.report.benchmark import benchmark_files
 from dryout.simulate.example import HEAT_SINK
 from tests.labs import table
 
@@ -103,3 +105,17 @@ def test_predict_gives_the_floor_of_a_heat_sink_with_its_fins(cli):
 def test_predict_warns_of_a_load_beyond_chf_and_asks_for_a_missing_one(cli):
     assert "exceeds the CHF of 1 of the 1" in cli("predict", "--rig", HEAT_SINK, *STATE, "--power", "1 kW").err
     assert "needs a heat load" in cli("predict", "--rig", HEAT_SINK, *STATE, "--quantity", "h", status=2).err
+
+
+@pytest.mark.parametrize(
+    ("quantity", "measured"),
+    [("dPdz", {"dPdz": [1e5, 2e5]}), ("x_di", {"x_di": [0.5, 0.4]}), ("dP", {"dP": [9e3, 2e4], "T_in": 390.0})],
+)
+def test_any_correlation_of_any_quantity_can_be_plotted(quantity, measured):
+    frame = pd.DataFrame(
+        TUBE | {"G": [200.0, 400.0], "P_out": 2e5, "heated_length": 0.1, "source": ["a", "b"]} | measured
+    )
+    last = dryout.catalogue(quantity=quantity)[-1].name
+    files = benchmark_files(evaluate(points_from_frame(frame, quantity=quantity), plotted=[last], band=20))
+    assert {f"figures/parity_local_{last}.svg", "figures/ranges.svg"} <= files.keys()
+    assert "±20 %" in files["index.html"].decode()

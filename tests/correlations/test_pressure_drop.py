@@ -56,6 +56,7 @@ def test_acceleration_with_slip_is_that_of_zivis_void_fraction():
     assert row["dP_acceleration"]["friedel"] == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_drop_that_changes_the_properties_agrees_with_a_slow_integration():
     """A subcooled inlet, and a drop of half the outlet pressure. Pressure plus momentum flux is integrated."""
     P_out, d, L, G, q, dh_sub = 1.2e5, 0.5e-3, 0.11, 200.0, 2.5e5, 1.5e5
@@ -76,6 +77,7 @@ def test_a_drop_that_changes_the_properties_agrees_with_a_slow_integration():
         reynolds = G * d * fluidity
         return [-2 * (16 / reynolds if reynolds < 2000 else 0.079 * reynolds**-0.25) * G**2 * volume / d]
 
+    # Long steps would pass over the step in the friction factor.
     inlet = solve_ivp(slope, (L, 0), [P_out + G**2 * state(P_out, L)[0]], max_step=L / 100).y[0, -1]
     row = drops(diameter=d, heated_length=L, G=G, P_out=P_out, dh_sub=dh_sub, q_p=q).loc["homogeneous"]
     assert row["dP_pred"] > 0.4 * P_out

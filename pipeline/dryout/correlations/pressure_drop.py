@@ -21,8 +21,8 @@ Friction = Callable[[LocalConditions], Floats]
 
 # The friction factor steps at Re = 2000, and a cell that holds the step is wrong by up to half of it. So the
 # profile is found on few cells, and then polished on many.
-_COARSE, _SPLIT, _POLISHING_PASSES = 32, 8, 2
-_TOLERANCE = 1e-4
+_COARSE, _SPLIT, _POLISHING_PASSES = 32, 4, 2
+_TOLERANCE = 1e-3
 # A node that crosses a step in the friction factor can flip for ever. That moves the drop by less than this.
 _FLIP = 0.02
 _MOST_PASSES = 40
