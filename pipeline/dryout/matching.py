@@ -72,7 +72,7 @@ def _alike(row: Row, others: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     worst = misses.max(axis=1).sort_values(kind="stable")
     if worst.iloc[0] <= 1:
         return others.loc[worst.index[worst <= 1]], ""
-    nearest = misses.loc[(misses > 1).sum(axis=1).idxmin()]
+    nearest = misses.iloc[int((misses > 1).sum(axis=1).argmin())]
     return others.iloc[:0], f"the reference has none at this {' and '.join(nearest.index[nearest > 1])}"
 
 
@@ -146,7 +146,7 @@ def _read_off(test: pd.DataFrame, column: str, flux: float) -> tuple[dict[str, A
     names = [column, f"U_{column}", "G"]
     distance = (test["q_p"] - flux).abs()
     if len(test) and distance.min() <= _SAME_FLUX * flux:
-        nearest = test.loc[distance.idxmin()]
+        nearest = test.iloc[int(distance.argmin())]
         return {name: nearest[name] for name in (*names, "run")}, distance.min() / flux if flux else 0.0
     # The way down may lie on another curve than the way up.
     curve = test.sort_values("step")

@@ -13,7 +13,7 @@ from dryout_schemas.glossary import unit_of
 
 
 def _units(*tables: pd.DataFrame) -> dict[str, str]:
-    return {name: unit_of(name) for table in tables for name in table.select_dtypes(float)}
+    return {name: unit_of(name) for table in tables for name in table.select_dtypes(float).columns}
 
 
 @dataclass(frozen=True)

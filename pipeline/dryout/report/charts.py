@@ -94,7 +94,7 @@ class Chart:
         if rows.empty:
             return
         self._error_bars(rows, style["color"])
-        breaks = np.flatnonzero(np.diff(rows["curve"])) + 1 if "curve" in rows else []
+        breaks = np.flatnonzero(np.diff(rows.get("curve", np.empty(0)))) + 1
         x, y = (np.insert(values, breaks, np.nan) if len(breaks) else values for values in self.place(rows))
         look = {"ls": "-" if "curve" in rows else "", "lw": 0.8, "ms": 3.5, **style}
         line = self.axes.plot(x, y, **look)[0]

@@ -101,7 +101,7 @@ class ChfFigures:
     def _points(self) -> Points | None:
         """None where no correlation can be worked out: the fluid's table is not at hand, or no point is complete."""
         table = self._complete
-        table = table[[*table.columns.intersection(_OF_A_POINT), "diameter", "G", "P_out", "dh_sub", "q_p"]]
+        table = table[[*table.columns.intersection(list(_OF_A_POINT)), "diameter", "G", "P_out", "dh_sub", "q_p"]]
         try:
             return points_from_frame(table.dropna(axis=1, how="all"), self.study.campaigns[0].folder)
         except DryoutError:

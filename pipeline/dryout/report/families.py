@@ -94,7 +94,8 @@ def add_families(chart: Chart, rows: pd.DataFrame, conditions: Sequence[Conditio
     colours, markers = _numbered(rows, by_colour, _MOST_COLOURS), _numbered(rows, by_marker, len(MARKERS))
     palette = _palette(len(np.unique(colours)))
     families = []
-    for (colour, marker), own in rows.groupby([colours, markers]):
+    for colour, marker in sorted(set(zip(colours, markers, strict=True))):
+        own = rows[(colours == colour) & (markers == marker)]
         style = {"color": palette[colour], "marker": MARKERS[(marker if by_marker else colour) % len(MARKERS)]}
         chart.add("", own, style)
         families.append(Family(own, style, all(condition.count(own) <= 1 for condition in varying)))

@@ -20,7 +20,7 @@ def verdict_words(test: Mapping[str, Any]) -> str:
     return _NO_CHF_TEST.get(test["kind"]) or STATUS_WORDS[test["status"]]
 
 
-def seeks_chf(test: Mapping[str, Any]) -> bool:
+def seeks_chf(test: Mapping[Any, Any]) -> bool:
     return test["kind"] not in _NO_CHF_TEST
 
 

@@ -3,13 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-import pandas as pd
-
 from dryout import __version__
 from dryout.fluids import fluid_findings, get_fluid
 from dryout.fluids.lookup import saturation_table_path, source_in_words
-from dryout.report.numbers import Display, significant
+from dryout.report.numbers import span
 from dryout.report.study import Study
 from dryout.rig import Rig
 from dryout.rig.geometry import HeatSink, Tube
@@ -87,19 +84,8 @@ def _of_results(study: Study) -> Iterator[Uncertainty]:
         sizes, unit = rows[f"U_{column}"], "K" if column == "T_w" else ""
         if is_relative:
             sizes, unit = 100 * sizes / rows[column].abs(), "%"
-        if text := _span(sizes[sizes > 0], unit, digits=2):
+        if text := span(sizes[sizes > 0], unit, digits=2):
             yield Uncertainty(title, f"propagated, {basis}", text)
-
-
-def _span(values: pd.Series, unit: str, digits: int = 3) -> str:
-    """Empty if there is no value."""
-    known = values[np.isfinite(values)]
-    ends = dict.fromkeys(significant(end, digits) for end in (known.min(), known.max()))
-    return f"{' to '.join(ends)} {unit}".strip() if len(known) else ""
-
-
-def _range(rows: pd.DataFrame, column: str, display: Display) -> str:
-    return _span(pd.Series(display.values(column, rows[column])), display.unit(column))
 
 
 def methods_paragraph(study: Study, rig: Rig) -> str:
@@ -110,18 +96,18 @@ def methods_paragraph(study: Study, rig: Rig) -> str:
 
 
 def _apparatus(study: Study, rig: Rig) -> Iterator[str]:
-    steps, display, geometry = study.steps[study.steps["stable"]], study.display, rig.geometry
+    steps, geometry = study.steps[study.steps["stable"]], rig.geometry
     if study.synthetic:
         yield "These data are synthetic, not measured."
     if isinstance(geometry, HeatSink):
-        width, height = (_range(steps, name, display) for name in ("channel_width", "channel_height"))
+        width, height = (study.span(name) for name in ("channel_width", "channel_height"))
         section = f"a heat sink of {geometry.channels} parallel channels, {width} wide and {height} deep"
     else:
         shape = "tube of inner" if isinstance(geometry, Tube) else "channel of heated"
-        section = f"a {shape} diameter {_range(steps, 'diameter', display)}"
+        section = f"a {shape} diameter {study.span('diameter')}"
     fluids = " and ".join(steps["fluid"].unique())
-    yield f"The test section was {section}, heated over {_range(steps, 'heated_length', display)}."
-    flux, pressure, inlet = (_range(steps, name, display) for name in ("G", "P_out", "T_in"))
+    yield f"The test section was {section}, heated over {study.span('heated_length')}."
+    flux, pressure, inlet = (study.span(name) for name in ("G", "P_out", "T_in"))
     yield (
         f"{_count(steps['test'].nunique(), 'test')} with {fluids} covered a mass flux of {flux}, "
         f"an outlet pressure of {pressure} and an inlet temperature of {inlet}."
@@ -133,7 +119,7 @@ def _reduction(study: Study, rig: Rig) -> Iterator[str]:
     on_ramp = steps["flags"].str.contains(r"\bramp\b")
     windows = (steps["t_end"] - steps["t_start"])[~on_ramp]
     if (windows > 0).any():
-        yield f"Each of {len(windows)} steady steps was averaged over its settled end, of {_span(windows, 's', 2)}."
+        yield f"Each of {len(windows)} steady steps was averaged over its settled end, of {span(windows, 's', 2)}."
     if on_ramp.any():
         ramps = _count(steps["test"][on_ramp].nunique(), "test")
         yield f"In {ramps}, the power was ramped and averaged in bins of time."
@@ -167,7 +153,7 @@ def _chf(study: Study, rig: Rig) -> Iterator[str]:
         f"or went further from it with each step, by more than {rig.chf.rise:g} K."
     )
     stepped = points[(points["approach"] == "power") & ~points["flags"].str.contains(r"\bramp\b")]
-    if sizes := _span(100 * (stepped["q_eff_next"] / stepped["q_eff"] - 1), "%", 2):
+    if sizes := span(100 * (stepped["q_eff_next"] / stepped["q_eff"] - 1), "%", 2):
         yield f"The next step was {sizes} higher, which bounds CHF from above."
     if decided := points["flags"].str.contains(r"\bdecided\b").sum():
         yield f"The operator's own decisions bear on {_count(decided, 'point')}."

@@ -72,7 +72,7 @@ class Study:
         return find_negative_slopes({name: steps for run in runs for name, steps in run.steps_by_test().items()})
 
     @cached_property
-    def validation(self) -> Validation:
+    def validation(self) -> Validation | None:
         """Of the first campaign's rig."""
         tests = ((run, test) for run in self.listings[0].current for test in run.tests if test["kind"] in KINDS)
         return validate([run.steps_by_test()[run.name_of(test["test"])] for run, test in tests])

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -80,7 +81,7 @@ def number_steps(panels: Sequence[Axes], steps: Sequence[Step]) -> None:
 def _number(axes: Axes, title: str, stretches: Sequence[tuple[int, float, float]], row: int) -> None:
     def write(text: str, at: float, align: str) -> None:
         weight = "bold" if row else "normal"
-        place = {"xycoords": "axes fraction", "textcoords": "offset points"}
+        place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
         axes.annotate(text, (at, 1), (0, 3 + 11 * row), **place, ha=align, size=7, weight=weight, annotation_clip=False)
 
     to_axes, last = axes.transData + axes.transAxes.inverted(), -np.inf
