@@ -11,7 +11,7 @@ from tests.review.logger import Logger
 
 pytestmark = pytest.mark.slow
 
-PATIENCE = 600_000  # ms; it only keeps a failure from hanging
+PATIENCE = 400_000  # ms; it only keeps a failure from hanging
 MARKUP = '<img src=x onerror="document.title=1"><a href="/x">y</a>'
 
 
@@ -120,8 +120,8 @@ def test_a_log_that_is_appended_in_pieces(tmp_path, start_review, open_page):
 def test_steps_and_points_select_each_other_and_the_traces_zoom_together(lab, start_review, open_page):
     page = open_page(start_review(*lab), "sink/a")
     page.mouse.click(*middle(page.locator(".curve .point").nth(2)))
-    expect(page.locator("tr.selected")).to_contain_text("3")
-    x, y = middle(page.locator(".overlay"))
+    expect(page.locator("tr.selected button")).to_have_text("3")
+    x, y = middle(page.locator(".plot .annotation").get_by_text("6"))[0], middle(page.locator(".overlay"))[1]
     page.mouse.move(x, y)
     for name in ("power", "tc4", "wet curve", "P_out"):
         expect(page.locator(".plot .hoverlayer")).to_contain_text(name)
