@@ -161,7 +161,9 @@ def test_deciding_by_keyboard_alone(lab, start_review, open_page):
     expect(page.get_by_role("button", name="Save…")).to_be_enabled()
     tab_to("Save…")
     page.keyboard.press("Enter")
-    page.keyboard.type("a tester\tBy keys.\n")
+    for words, key in (("a tester", "Tab"), ("By keys.", "Enter")):
+        page.keyboard.type(words)
+        page.keyboard.press(key)
     expect(page.get_by_role("button", name="Withdraw")).to_have_count(2)
     chosen, moved = tomllib.loads((raw / "sink" / "a.toml").read_text())["decision"]
     assert (chosen["action"], chosen["at"]) == ("set_chf_step", moved["at"])

@@ -72,7 +72,8 @@ class LiveRun:
         self.samples, self.result = samples, result
 
     def _judge(self, samples: Samples) -> RunResult:
-        recent = usable_samples(samples, [CutLog.model_construct(start=self.since)]) if self.since else samples
+        cut = CutLog.model_construct(action="cut_log", start=self.since, by="", reason="")
+        recent = usable_samples(samples, [cut]) if self.since else samples
         return analyse(self.name, recent, self.rig, self._fluid, self._loss_fit, with_automatic=False)
 
     def _set_aside_old_tests(self, result: RunResult) -> bool:

@@ -194,7 +194,7 @@ def _live_notes(run: LiveRun) -> Iterator[str]:
 def _now(run: LiveRun, found: RunResult, step: Step, points: Sequence[margins.Row]) -> Iterator[View]:
     """What an operator asks of the step that is being held."""
     display, tests = Display(run.rig.display), found.tests.to_dict("records")
-    row = tests[-1] | found.steps.to_dict("records")[step.number - 1] | {"superseded": False}
+    row: margins.Row = tests[-1] | found.steps.to_dict("records")[step.number - 1] | {"superseded": False}
 
     def margin(title: str, expected: margins.Expected, detail: str) -> View:
         chf = f"{significant(float(display.values('q_eff', expected.q_eff)), 3)} {display.unit('q_eff')}"
@@ -218,7 +218,7 @@ def _now(run: LiveRun, found: RunResult, step: Step, points: Sequence[margins.Ro
         yield margin("CHF by the correlations", expected[0], f"by {expected[0].source}, {among}")
     else:
         yield _fact("CHF by the correlations", "Unknown", "none is in range here")
-    named = [test | {"run": f"test {test['test']} of this run"} for test in tests[:-1]]
+    named: list[margins.Row] = [test | {"run": f"test {test['test']} of this run"} for test in tests[:-1]]
     named += [test | {"run": f"the test up to {test['ended']:.0f} s"} for test in run.earlier]
     earlier = (as_point(test, point_description(run.rig)) for test in named)
     if own := margins.by_own_points(row, run.rig, [*points, *filter(None, earlier)]):
