@@ -75,7 +75,7 @@ def tests_table(
     for verdict, steps, is_superseded in zip(verdicts, timeline.tests, superseded(verdicts, timeline), strict=True):
         table = reduction.steps.iloc[steps[0].number - 1 : steps[-1].number]
         values = _values(verdict, table, [onset for onset in reduction.onsets if onset.test == verdict.test], rig)
-        row = {"run": name, "status": verdict.status, "reason": verdict.reason, "step": verdict.step}
+        row: dict[str, Any] = {"run": name, "status": verdict.status, "reason": verdict.reason, "step": verdict.step}
         row |= {"test": verdict.test, "kind": _kind(verdict, steps, table), "approach": approach_of(steps, verdict)}
         row |= {"mode": (verdict.mode or "") if verdict.status == "reached" else ""}
         row |= {column: values[column] for column in _CHF_LEADING} | values

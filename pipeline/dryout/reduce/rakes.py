@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from dryout.arrays import Floats
+from dryout.arrays import Bools, Floats
 from dryout.flags import Finding, step_list
 from dryout.reduce import flags
 from dryout.reduce.state import Inputs
@@ -20,8 +20,8 @@ _HEAT_MISFIT = 0.04  # of the power, as for the single-phase balance
 def check_rakes(steps: pd.DataFrame, rig: Rig, readings: Mapping[str, Floats]) -> Iterator[Finding]:
     """`readings` has each thermocouple's mean in each of the `steps`."""
     for name, rake in rig.rakes().items():
-        live = sum(np.isfinite(readings[member]) for member in rake.thermocouples)
-        yield from _check_completeness(steps, name, live < len(rake.thermocouples), rig)
+        is_short = np.asarray(np.isnan([readings[member] for member in rake.thermocouples]).any(axis=0))
+        yield from _check_completeness(steps, name, is_short, rig)
         if len(rake.thermocouples) > 2:
             yield from _check_profile(steps[steps["steady"]], name, rake.thermocouples)
     if rig.rakes():
@@ -40,7 +40,7 @@ def thermocouple_means(inputs: Inputs, rig: Rig) -> dict[str, Floats]:
     return {name: inputs.get(("reading", name), inputs["reading", "power"] * np.nan) for name in rig.wall}
 
 
-def _check_completeness(steps: pd.DataFrame, name: str, is_short: np.ndarray, rig: Rig) -> Iterator[Finding]:
+def _check_completeness(steps: pd.DataFrame, name: str, is_short: Bools, rig: Rig) -> Iterator[Finding]:
     has_flux = steps[f"q_rake_{name}"].notna()
     if numbers := tuple(steps.loc[is_short & has_flux, "step"].tolist()):
         message = f"In {step_list(numbers)}, the rake {name} lacks a thermocouple. The others give its line."
@@ -89,7 +89,7 @@ def check_conductivity(steps: pd.DataFrame, rig: Rig, readings: Mapping[str, Flo
     if not isinstance(table := rig.geometry.conductivity, tuple):
         return
     solid = np.column_stack([*readings.values(), steps.filter(regex="^T_w_")])
-    is_beyond = ((solid < table[0][0]) | (solid > table[-1][0])).any(axis=1) & (steps["q_eff"] > 0)
+    is_beyond = (steps["q_eff"] > 0) & np.asarray(((solid < table[0][0]) | (solid > table[-1][0])).any(axis=1))
     if numbers := tuple(steps.loc[is_beyond, "step"].tolist()):
         yield Finding(
             flags.BEYOND_CONDUCTIVITY_TABLE,

@@ -74,7 +74,7 @@ def ratio_table(campaigns: Sequence[CampaignEntry]) -> pd.DataFrame:
 
 
 def _measured(campaign: CampaignEntry) -> matching.Measured:
-    study, walls = Study([campaign]), campaign.rig.wall if campaign.rig else {}
+    study, walls = Study([campaign]), campaign.rig.wall_positions() if campaign.rig else {}
     steps = study.steps[study.steps["stable"]] if len(study.steps) else study.steps
     return matching.Measured(study.points, steps, {name: wall.z for name, wall in walls.items() if wall.z is not None})
 
