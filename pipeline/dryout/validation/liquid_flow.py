@@ -31,7 +31,7 @@ def liquid_flow_columns(reduction: Reduction, rig: Rig, fluid: Fluid) -> pd.Data
     model = partial(_liquid_flow, rig=rig, walls=walls, liquid=_liquid_curve(steps[is_liquid], fluid))
     with np.errstate(invalid="ignore", divide="ignore"):
         result = propagate(model, inputs, sources)
-    columns = {}
+    columns: dict[str, Floats] = {}
     for name, values in result.values.items():
         columns |= {name: values, f"U_{name}": result.expanded(name)}
     table = pd.DataFrame(columns, index=steps.index[is_liquid]).reindex(steps.index)
@@ -49,7 +49,7 @@ def _is_liquid(steps: pd.DataFrame) -> Bools:
 def _liquid_curve(steps: pd.DataFrame, fluid: Fluid) -> LiquidCurve:
     if steps.empty:
         return LiquidCurve(fluid.saturation(np.empty(0)))
-    hottest = steps.filter(regex="^(T_in$|T_bulk_out$|T_w_)").max(axis=None)
+    hottest = float(np.nanmax(steps.filter(regex="^(T_in$|T_bulk_out$|T_w_)")))
     return LiquidCurve.between(fluid, steps["T_in"].min(), hottest, steps["P_out"].max())
 
 
