@@ -51,7 +51,7 @@ class Duct:
         if heated_sides == 3:
             wide = np.interp(aspect, list(_THREE_SIDES_WIDE), list(_THREE_SIDES_WIDE.values()))
             nusselt = np.where(width_over_depth > 1, wide, nusselt)
-        return cls(4 * rectangle_poiseuille(aspect), polyval(aspect, _ENTRANCE_LOSS), nusselt)
+        return cls(4 * rectangle_poiseuille(aspect), np.asarray(polyval(aspect, _ENTRANCE_LOSS)), np.asarray(nusselt))
 
 
 def turbulent_friction(Re: Floats) -> Floats:
