@@ -1,4 +1,4 @@
-"""Other people's logs. The expected verdicts are model-labelled, from plots; the flows and powers are their authors'."""
+"""Other people's logs. The verdicts are model-labelled, from plots; the flows and powers are their authors'."""
 
 import pandas as pd
 import pytest

@@ -143,3 +143,18 @@ def test_a_wall_that_rises_and_then_goes_off_scale_is_no_proof_of_stable_boiling
 
 def test_a_thermocouple_that_has_come_off_the_wall_is_flagged(quiet_run):
     assert "wall_below_inlet" in analysed(quiet_run.log.assign(tc4=295.0), RIG).point["flags"]
+
+
+def test_a_housing_that_warms_through_the_small_steps_is_no_gradual_dryout():
+    powers = [800.0 * 1.02**step for step in range(6)]
+    run = simulated(RIG, water_run(powers=powers, durations=[150.0] * 6, excursion=None))
+    run.log[WALLS] += 90 * -np.expm1(-np.maximum(run.log[["time"]].to_numpy() - 50, 0) / 900)
+    assert analysed(run.log, RIG).point["status"] == "not_reached"
+
+
+def test_a_rise_after_the_inlet_crept_far_up_gives_no_point_at_the_old_inlet():
+    run = simulated(RIG, water_run(excursion=Excursion(delay=900.0)))
+    run.log["T_in"] += np.interp(run.log["time"], [run.onset - 800, run.onset], [0, 25])
+    point = analysed(run.log, RIG).point
+    assert point["status"] == "inconclusive"
+    assert "drift of the inlet" in point["reason"]

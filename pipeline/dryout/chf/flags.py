@@ -6,7 +6,7 @@ EXCURSION = Flag("excursion", "note", "A step in which a wall was off its wet cu
 UNEXPLAINED_RISE = Flag(
     "unexplained_rise", "warning", "A wall rose more than the power explains, but not as it does at CHF."
 )
-UPSET = Flag("upset", "warning", "A wall rose after a loss of flow or a jump in pressure.")
+UPSET = Flag("upset", "warning", "A wall rose after a loss of flow, a jump in pressure or a drift of the inlet.")
 VAPOUR_BACKFLOW = Flag(
     "vapour_backflow", "note", "Vapour warmed the inlet thermocouple; `T_in` is the mean of the steps before."
 )

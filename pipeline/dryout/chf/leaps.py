@@ -81,7 +81,9 @@ def _settle_last_readings(wall: _Wall, value: Floats, step: Step) -> Iterator[De
 def _remove_jumps(wall: _Wall, value: Floats) -> Iterator[Departure]:
     """A bead that slips jumps faster than the wall could, alone, and keeps its new offset."""
     time, context = wall.trace.time, wall.context
-    for index in () if wall.is_quick else np.flatnonzero(np.diff(value) > context.settings.rise) + 1:
+    if wall.is_quick:
+        return
+    for index in map(int, np.flatnonzero(np.diff(value) > context.settings.rise) + 1):
         size, step = float(value[index] - value[index - 1]), context.timeline.step_at(time[index])
         around = value[max(index - 4, 0) : index + 4]
         is_within_step = step.begin < time[max(index - 2, 0)] and time[min(index + 3, len(time) - 1)] < step.end

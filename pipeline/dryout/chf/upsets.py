@@ -6,12 +6,14 @@ from dryout.chf.context import Context
 from dryout.chf.rise import Rise
 from dryout.ingest import Trace
 from dryout.steps import Step
+from dryout.steps.controls import knobs_of
 from dryout.steps.series import interval, running_median, thinned, trailing_mean
 from dryout.steps.timeline import Control
 
 _MOST_ENTRIES = 4000
 # In an approach by flow or by pressure, a change of up to this many of the last setting is one more setting.
 _LIKE_THE_LAST = 2.5
+_INLET_DRIFT = 4.0  # least settings of the inlet, about 5 K
 _INLET_FACTOR = 2.0  # times chf.pressure_jump, since the inlet pressure also follows the power
 
 
@@ -30,7 +32,20 @@ def find_upset(rise: Rise, step: Step, context: Context) -> str | None:
         for sign, verb in ((1, "rose"), (-1, "fell")):
             if jump := _departure(traces.get(name), sign, factor * limit, rise, step, context):
                 return f"a jump in pressure: at the {place} it {verb} by {jump:.0%}"
-    return None
+    return _inlet_drift(rise, step, context)
+
+
+def _inlet_drift(rise: Rise, step: Step, context: Context) -> str | None:
+    """An inlet that warmed all through the step, in no steps of its own, leaves no wet step at the critical state."""
+    inlet, settled = knobs_of(context.samples)["inlet"], step.begin + 3 * context.lag
+    if step.on_ramp or rise.onset <= settled:
+        return None
+    span = (rise.onset - settled) / 5
+    early, late = inlet.level(settled, settled + span), inlet.level(rise.onset - span, rise.onset)
+    if not late - early > max(_INLET_DRIFT * inlet.least(late), early * _expected("inlet", step, context)):
+        return None
+    how_far = f"{late - early:.0f} K" if inlet.is_temperature else f"{late - early:.3g} W of preheating"
+    return f"a drift of the inlet: it warmed by {how_far} within the step"
 
 
 def _expected(control: Control, step: Step, context: Context) -> float:

@@ -14,7 +14,7 @@ from dryout.arrays import Floats
 from dryout.chf.context import Context
 from dryout.ingest import Trace
 from dryout.steps import Step
-from dryout.steps.series import Series, binned
+from dryout.steps.series import Series, binned, trend
 
 # A wet curve bends, so its next stretch may be this much steeper than its last.
 _STEEPENING = 0.5
@@ -26,6 +26,7 @@ _LEAST_ANSWER = 0.25
 _DEAD_TIME = 2.0  # time constants; until then, a buried thermocouple's answer may still be gathering pace
 _PEAK_DELAY = 2.0  # time constants by which such a thermocouple may peak after the power is cut
 _GONE_COLD = 0.3  # of a wall's lead over the inlet. Only a heater that tripped takes so much away
+_WARM_UP_LASTS = 2.0  # times as long as it has been seen
 _MOST_ENTRIES = 2000
 _MOST_TRIALS = 40
 
@@ -66,6 +67,8 @@ class _WetState:
     inlet: float
     saturation: float
     swing: float = 0.0
+    warm_up: Series = field(default_factory=lambda: Series(np.zeros(1), np.zeros(1)))
+    """How much further the wall may yet warm by itself, against time, as it was still rising."""
     slope: float = 0.0
     """Of the wet curve, in K/W."""
     answers: dict[str, float] = field(default_factory=lambda: {"flow": 1.0, "inlet": 1.0})
@@ -110,6 +113,7 @@ class WetCurve:
                 saturation,
                 track.swing,
             )
+            state = replace(state, warm_up=_warm_up(track))
             self.states.append(replace(state, slope=self._slope(state), answers=self._answers(state, step)))
 
     def _slope(self, state: _WetState) -> float:
@@ -145,7 +149,7 @@ class WetCurve:
         wet = last.temperature + last.slope * (felt - last.power) + flow + inlet + pressure
         load = np.maximum(last.slope * (highest - last.power), 0) + np.maximum(flow, 0)
         loop = np.maximum(np.maximum.accumulate(inlet), 0) + np.maximum(pressure, 0)
-        return wet, last.temperature + (1 + _STEEPENING) * load + loop
+        return wet, last.temperature + (1 + _STEEPENING) * load + loop + np.interp(time, *last.warm_up)
 
     def _meant_flow(self, step: Step) -> float:
         """The flow that the operator set. A fall in a step that never settled may be an accident, or CHF's doing."""
@@ -220,6 +224,16 @@ class WetCurve:
         # The very last reading is kept out of the means, since it may be all that shows of a trip.
         time, value = binned(raw.time[:last], raw.value[:last], width)
         return Series(np.append(time, raw.time[last]), np.append(value, raw.value[last]))
+
+
+def _warm_up(track: Track) -> Series:
+    """A housing or a loop may warm far more slowly than the wall answers a step. That goes on, at most as fast."""
+    step = track.step
+    late = track.time >= step.begin + step.duration / 2
+    line = trend(track.time[late], track.reading[late])
+    gain = 0.0 if step.on_ramp else max(line.change - 2 * line.error, 0.0)
+    start = (step.t_start + step.t_end) / 2
+    return Series(np.array([start, start + _WARM_UP_LASTS * step.duration]), np.array([0.0, 2 * _WARM_UP_LASTS * gain]))
 
 
 def _flow_term(state: _WetState, flow: float) -> float:

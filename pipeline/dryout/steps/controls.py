@@ -74,7 +74,7 @@ def in_the_operators_hand(knobs: dict[Control, Knob], holds: Sequence[Piece]) ->
 def split_at_settings(hold: Piece, knobs: Sequence[Knob], lag: float, usual_hold: float) -> list[Piece]:
     """The parts of a hold of power in which the other controls were left alone too."""
     moves = sorted(move for knob in knobs for move in _settings(knob, hold, lag, usual_hold))
-    parts, begin = [], hold.begin
+    parts, begin = list[Piece](), hold.begin
     for left, arrived in moves:
         # Controls that are set together, or of which one follows the other, make one step.
         if not parts or left - begin > _BRIEF_SHARE * parts[-1].duration:

@@ -32,7 +32,7 @@ def set_points(pieces: Sequence[Piece], top: float, off: float, seams: Sequence[
 
 
 def _fall_time(pieces: Sequence[Piece]) -> float:
-    """How long the power fell from a peak at the start, if it did so without a halt and for longer than a hand would."""
+    """How long the power fell from a peak at the start, if it never halted and took longer than a hand would."""
     levels = np.array([piece.level for piece in pieces])
     peak = int(np.argmax(levels))
     count = int(np.argmax(np.append(np.diff(levels[peak:]) > 0, True))) + 1
