@@ -81,14 +81,12 @@ def _settle_last_readings(wall: _Wall, value: Floats, step: Step) -> Iterator[De
 def _remove_jumps(wall: _Wall, value: Floats) -> Iterator[Departure]:
     """A bead that slips jumps faster than the wall could, alone, and keeps its new offset."""
     time, context = wall.trace.time, wall.context
-    if wall.is_quick:
-        return
     for index in map(int, np.flatnonzero(np.diff(value) > context.settings.rise) + 1):
         size, step = float(value[index] - value[index - 1]), context.timeline.step_at(time[index])
         around = value[max(index - 4, 0) : index + 4]
         is_within_step = step.begin < time[max(index - 2, 0)] and time[min(index + 3, len(time) - 1)] < step.end
         is_lone = size > _ALONE * np.ptp(around)
-        follows_gap = time[index] - time[index - 1] > context.lag / _QUICK_WALL
+        had_time = time[index] - time[index - 1] > _TIME_TO_JUMP * context.lag
         # A reading that only comes back to where it was has ended a dropout.
         is_new_high = value[index] - size / 2 > value[np.searchsorted(time, step.begin) : index].max(initial=-np.inf)
         if (
