@@ -14,6 +14,7 @@ from dryout.steps import Step
 from dryout.steps.series import interval, running_median
 
 _QUICK_WALL = 4.0  # readings in a time constant; such a wall can truly leap between two of them
+_TIME_TO_JUMP = 0.5  # time constants between two readings, in which a wall too may jump and level off
 _ALONE = 0.85  # the share of a rise that a lone leap makes up
 _ECHO = 0.04  # of a real leap, at least, shows in a neighbour
 _LEAST_ECHO = 1.5  # K
@@ -89,11 +90,7 @@ def _remove_jumps(wall: _Wall, value: Floats) -> Iterator[Departure]:
         had_time = time[index] - time[index - 1] > _TIME_TO_JUMP * context.lag
         # A reading that only comes back to where it was has ended a dropout.
         is_new_high = value[index] - size / 2 > value[np.searchsorted(time, step.begin) : index].max(initial=-np.inf)
-        if (
-            not (is_within_step and is_lone and is_new_high)
-            or follows_gap
-            or wall.is_echoed(index - 1, index + 1, size)
-        ):
+        if not (is_within_step and is_lone and is_new_high) or had_time or wall.is_echoed(index - 1, index + 1, size):
             continue
         if step.number not in context.relieved or _outlasts_the_heat(wall, index, size, step):
             value[index:] -= size
