@@ -149,7 +149,9 @@ def test_a_housing_that_warms_through_the_small_steps_is_no_gradual_dryout():
     powers = [800.0 * 1.02**step for step in range(6)]
     run = simulated(RIG, water_run(powers=powers, durations=[150.0] * 6, excursion=None))
     run.log[WALLS] += 90 * -np.expm1(-np.maximum(run.log[["time"]].to_numpy() - 50, 0) / 900)
-    assert analysed(run.log, RIG).point["status"] == "not_reached"
+    point = analysed(run.log, RIG).point
+    # The walls climb by over 5 K in every step, so there is no steady flux to give as a bound either.
+    assert (point["status"], point["reason"]) == ("inconclusive", "No step settled, and no wall left its wet curve.")
 
 
 def test_a_rise_after_the_inlet_crept_far_up_gives_no_point_at_the_old_inlet():
