@@ -7,6 +7,7 @@ import dryout
 from dryout.fluids import get_fluid
 from dryout.simulate import simulate
 from dryout.simulate.example import TABLE_4, example_lab, microtube_runs
+from dryout.validation import validate
 from tests.labs import contents
 from tests.support import microtube
 
@@ -65,3 +66,10 @@ def test_each_stepped_test_of_the_microtube_gives_its_last_wet_step(checkout, ru
     last_wet = truth.iloc[found["step"] - 1]
     for name in ("q_eff", "G", "x_out"):
         assert found[name].tolist() == pytest.approx(last_wet[name].tolist(), rel=0.01), name
+
+
+def test_the_flow_sweep_validates_the_preheated_tube(checkout):
+    campaign = checkout / "raw_data" / "synthetic_preheated_tube"
+    run = dryout.reduce_run(campaign / "flow_sweep.csv", heat_loss_runs=[campaign / "dry.csv"])
+    assert run.tests["kind"].tolist() == ["single_phase"]
+    assert validate([run.steps]).status == "passes"

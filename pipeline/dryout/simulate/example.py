@@ -21,7 +21,7 @@ PREHEATED_TUBE = Path(__file__).with_name("synthetic_preheated_tube.toml")
 TABLE_4 = Path(__file__).with_name("qu_mudawar_2004.points.csv")
 
 _HEATER_RESISTANCE = 0.16  # ohm
-_DECIMALS = {"W": 1, "mW": 0, "g/s": 4, "g/min": 2, "degC": 2, "bar": 4, "kPa": 1, "V": 4, "A": 3}
+_DECIMALS = {"W": 1, "mW": 0, "g/s": 4, "g/min": 2, "degC": 2, "bar": 4, "kPa": 1, "Pa": 0, "V": 4, "A": 3}
 # Shares of CHF: coarse steps, then fine ones, then the step that causes the excursion.
 _APPROACH = np.array([0.06, 0.12, 0.2, 0.3, 0.42, 0.55, 0.68, 0.8, 0.9, 0.94, 0.97, 1.0, 1.03])
 _MICROTUBE_APPROACH = np.array([0.03, 0.06, 0.09, *_APPROACH[1:]])  # the heat-loss fit needs steps that do not boil
@@ -41,9 +41,12 @@ def example_lab() -> dict[str, bytes]:
         PREHEATED_TUBE: preheated_tube_runs(),
     }
     for rig_file, runs in campaigns.items():
-        rig = load_rig(rig_file)
         files[f"{rig_file.stem}/rig.toml"] = rig_file.read_bytes()
         for run, tests in runs:
+            run_file = rig_file.with_suffix(f".{run}.toml")
+            if run_file.exists():
+                files[f"{rig_file.stem}/{run}.toml"] = run_file.read_bytes()
+            rig = load_rig(rig_file, run_file if run_file.exists() else None)
             log = simulate(rig, get_fluid(rig.fluid), *tests).log
             files[f"{rig_file.stem}/{run}.csv"] = as_logged(log, rig)
     return files
@@ -142,7 +145,7 @@ def cold_plate_runs() -> Runs:
             G=G,
             T_in=22 + ICE_POINT,
             P_out=1.2e5,
-            dP=20.0 * G,
+            dP=1.8 * G,  # of the size that the correlations give
             excursion=Excursion(delay=20.0, duration=30.0),
             time_constant=10.0,
             rate=0.5,
@@ -156,7 +159,7 @@ def cold_plate_runs() -> Runs:
 
 
 def preheated_tube_runs() -> Runs:
-    """A dry test for the heat loss, CHF with a two-phase inlet, and a sweep of the quality at one power."""
+    """A dry test for the heat loss, CHF with a two-phase inlet, and sweeps of the quality and of a liquid's flow."""
     tube = replace(_microtube_test(500, 0.5 * _APPROACH, seed=400), rate=2.0, loss_conductance=0.02)
     held = replace(tube, excursion=None, superheat=4.0)
     dry = replace(held, G=0.0, dP=0.0, P_out=1e3, T_in=tube.T_ambient, time_constant=15.0, rate=0.5, seed=401)
@@ -164,3 +167,6 @@ def preheated_tube_runs() -> Runs:
     yield "two_phase_inlet", [replace(tube, preheat=30.0)]
     preheats = [4.0, 9.0, 18.0, 26.0, 34.0, 42.0, 50.0]
     yield "quality_sweep", [replace(held, powers=[8.0] * 7, durations=[40.0] * 7, preheat=preheats, seed=402)]
+    # The simulator's friction is Blasius's, so the flows are turbulent. His law gives 13.4 kPa at the highest.
+    fluxes = [1200.0, 1500.0, 1800.0, 2200.0, 2600.0, 3000.0]
+    yield "flow_sweep", [replace(held, powers=[10.0] * 6, durations=[40.0] * 6, G=fluxes, dP=13.4e3, seed=403)]

@@ -73,7 +73,6 @@ def _log(rig: Rig, fluid: Fluid, scenario: Scenario) -> pd.DataFrame:
     load = power / model.highest_power
     walls, loss = _wet_readings(model)
     backflow = lag(scenario.in_last_steps(scenario.backflow, time), 0.5)
-    drop = model.pressure_drop(power)
     log = {
         "time": time,
         "power": power * (1 + noise(scenario.power_noise)),
@@ -81,9 +80,12 @@ def _log(rig: Rig, fluid: Fluid, scenario: Scenario) -> pd.DataFrame:
         "T_in": model.inlet(power) + backflow * (1 + noise(0.06, 3.0)) + noise(scenario.temperature_noise),
         "T_out": lag(model.bulk(power - loss, 1.0)) + noise(scenario.temperature_noise),
         "T_ambient": scenario.T_ambient + noise(scenario.temperature_noise),
-        "P_in": controls.P_out + drop * (1 + noise(0.03 * load, 1.0)) + noise(0.0005 * controls.P_out),
-        "P_out": controls.P_out * (1 + noise(0.0005)),
     }
+    drop = model.pressure_drop(power) * (1 + noise(0.03 * load, 1.0))
+    log["P_in"] = controls.P_out + drop + noise(0.0005 * controls.P_out)
+    log["P_out"] = controls.P_out * (1 + noise(0.0005))
+    if rig.sensors.dP:
+        log["dP"] = drop
     for name, wall in walls.items():
         log[name] = lag(wall) + noise(scenario.boiling_noise * load, 3.0) + noise(scenario.temperature_noise)
     if rig.preheater or controls.preheat.any():
