@@ -147,3 +147,17 @@ def test_a_lab_of_the_first_format_loads_and_is_drawn():
     lab = dryout.load_lab(FORMAT_1)
     assert lab.points["test"].tolist() == [1]
     assert dryout.plot(lab, "boiling_curves").axes[0].has_data()
+
+
+@pytest.mark.slow
+def test_steps_whose_flow_rose_with_the_power_are_not_joined_under_one_mass_flux(frame, tmp_path):
+    raw = make_lab(tmp_path / "raw", a=1.0)
+    following = frame.assign(**{"flow [g/s]": 1 + frame["power [W]"] / 400})
+    following.to_csv(raw / "sink" / "b.csv", index=False)
+    swept(raw, tmp_path / "out")
+    lines = dryout.plot(dryout.load_lab(tmp_path / "out"), "boiling_curves").axes[0].lines
+    drawn = [
+        np.isfinite(line.get_xydata()[:, 0]) for line in lines if line.get_linestyle() == "-" and line.get_lw() == 0.8
+    ]
+    assert sum(known.sum() for known in drawn) > 14
+    assert sum((known[1:] & known[:-1]).sum() for known in drawn) == 8  # between the nine wet steps of the other run

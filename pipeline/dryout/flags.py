@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SEPARATOR = ";"
 
@@ -37,6 +40,15 @@ class Finding:
 def join_flags(flags: Iterable[Flag]) -> str:
     """The text of a table's `flags` cell."""
     return SEPARATOR.join(sorted({flag.name for flag in flags}))
+
+
+def with_flag(cell: str, flag: Flag) -> str:
+    return SEPARATOR.join(sorted({*cell.split(SEPARATOR), flag.name} - {""}))
+
+
+def has_flag(cells: "pd.Series", flag: Flag) -> "pd.Series":
+    """Whether each cell of a `flags` column names this flag."""
+    return cells.str.contains(rf"\b{flag.name}\b", na=False)
 
 
 def step_list(numbers: Iterable[int]) -> str:

@@ -12,11 +12,10 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import PchipInterpolator
 
+from dryout.reduce.same_conditions import SAME_INLET, SAME_INLET_QUALITY, SAME_MASS_FLUX, SAME_PRESSURE, inlet_vapour
+
 Row = Mapping[Any, Any]
 
-SAME_MASS_FLUX, SAME_PRESSURE = 0.05, 0.05  # shares
-SAME_INLET = 3.0  # K
-SAME_INLET_QUALITY = 0.02
 SAME_PLACE = 0.02  # of the heated length
 _SAME_FLUX = 0.01  # share
 # The steepest power of G, or of the heat flux, that each quantity follows.
@@ -59,7 +58,7 @@ def _misses(row: Row, others: pd.DataFrame) -> pd.DataFrame:
         "mass flux": (others["G"] / row["G"] - 1) / SAME_MASS_FLUX,
         "pressure": (others["P_out"] / row["P_out"] - 1) / SAME_PRESSURE,
         "inlet temperature": (others["T_in"] - row["T_in"]) / SAME_INLET,
-        "inlet quality": (others["x_in"].fillna(0).clip(lower=0) - np.fmax(row["x_in"], 0)) / SAME_INLET_QUALITY,
+        "inlet quality": (inlet_vapour(others) - np.fmax(row["x_in"], 0)) / SAME_INLET_QUALITY,
     }
     return pd.DataFrame(misses).abs().fillna(np.inf)
 

@@ -7,6 +7,7 @@ from CoolProp.CoolProp import PropsSI
 
 from dryout.errors import DataError
 from dryout.reduce.ledinegg import find_negative_slopes
+from dryout.simulate.loop import lagged
 from tests.support import analysed, flags_of, heat_sink, microtube, simulated, water_run
 
 RIG = heat_sink()
@@ -119,9 +120,9 @@ def test_volume_flow_takes_the_density_at_the_inlet(run):
     assert analysed(run.log.assign(flow=1e-6), rig).point["mass_flow"] == pytest.approx(995.46e-6, rel=1e-4)
 
 
-def curve(G, dP, T_in=303.0):
+def curve(G, dP, T_in=303.0, **others):
     columns = {"power": [100.0, 200.0], "G": G, "dP": dP, "T_in": T_in, "P_out": 1e5, "x_out": [-0.1, 0.1]}
-    return pd.DataFrame(columns | {"steady": True, "excluded": False})
+    return pd.DataFrame(columns | {"test": 1, "changed": "power", "steady": True, "excluded": False} | others)
 
 
 def test_a_pressure_drop_that_falls_as_the_flow_rises_is_excursive():
@@ -130,3 +131,26 @@ def test_a_pressure_drop_that_falls_as_the_flow_rises_is_excursive():
     assert find_negative_slopes({"slow": curve(100.0, [1e3, 3e3]), "fast": curve(200.0, [2e3, 4e3])}) == []
     assert find_negative_slopes({"slow": curve(100.0, [3e3, 3e3]), "fast": curve(200.0, [2e3, 4e3])}) == []
     assert find_negative_slopes({"hot": curve(100.0, [1e3, 9e3], 333.0), "fast": curve(200.0, [2e3, 4e3])}) is None
+
+
+def test_a_boiling_inlet_with_less_vapour_is_no_sign_of_an_excursion():
+    slow = curve(100.0, [5e3, 9e3], x_in=0.4)
+    assert find_negative_slopes({"slow": slow, "fast": curve(200.0, [2e3, 4e3], x_in=0.05)}) is None
+    assert find_negative_slopes({"slow": slow, "fast": curve(200.0, [2e3, 4e3], x_in=0.4)})
+
+
+def test_no_pressure_drop_is_read_off_between_steps_at_different_flows():
+    between = curve(100.0, [9e3, 9e3], power=[140.0, 160.0])
+    assert find_negative_slopes({"a": between, "b": curve([150.0, 300.0], [2e3, 4e3], changed="power;flow")}) is None
+
+
+def test_a_wall_that_more_flow_cooled_has_not_begun_to_boil():
+    """A liquid wall, 3 K above the inlet for each watt. With the fifth step the flow doubles, and that falls to 2 K."""
+    power = np.repeat([3.0, 6.0, 9.0, 12.0, 15.0, 18.0, 21.0], 100)
+    is_fast = power > 13
+    wall = lagged(283.15 + power * np.where(is_fast, 2.0, 3.0), 1, 3)
+    log = pd.DataFrame({"time": np.arange(700.0), "power": power, "flow": np.where(is_fast, 2e-3, 1e-3)})
+    log = log.assign(T_in=283.15, P_out=9e5, tc3=wall + np.random.default_rng(0).normal(0, 0.02, 700))
+    result = analysed(log, microtube())
+    assert (result.steps["test"].max(), result.steps["changed"][4]) == (1, "power;flow")
+    assert "onset_of_boiling" not in flags_of(result)

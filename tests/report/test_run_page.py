@@ -38,12 +38,20 @@ def page_of(result):
 def test_a_curve_ends_with_its_test_and_where_another_control_is_set():
     changed = ["", "power", "flow", "flow", "power", "power", "power", "power"]
     steps = pd.DataFrame({"step": range(1, 9), "test": [1, 1, 1, 1, 1, 2, 2, 3], "changed": changed, "excluded": False})
+    steps = steps.assign(G=100.0, T_in=300.0, P_out=1e5)
 
     def curves(control):
         return [list(rows["step"]) for _, rows in swept(steps, control).groupby("curve")]
 
     assert curves("power") == [[1, 2], [4, 5], [6, 7], [8]]
     assert curves("flow") == [[2, 3, 4]]
+
+
+@pytest.mark.parametrize(("G", "expected"), [(103.0, [1, 1, 1, 1]), (150.0, [1, 1, 2, 2])], ids=["trim", "setting"])
+def test_a_curve_ends_where_the_flow_is_set_together_with_the_power(G, expected):
+    steps = pd.DataFrame({"changed": ["", "power", "power;flow", "power"], "G": [100.0, 100.0, G, G]})
+    steps = steps.assign(test=1, excluded=False, T_in=300.0, P_out=1e5)
+    assert swept(steps, "power")["curve"].tolist() == expected
 
 
 def test_the_wet_curve_figure_shows_the_excess_against_the_rules_thresholds():

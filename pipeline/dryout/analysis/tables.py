@@ -9,7 +9,7 @@ import pandas as pd
 from dryout.analysis.flags import DECIDED, SEVERAL_TESTS
 from dryout.chf import Verdict, approach_of, superseded
 from dryout.chf.flags import EXCURSION
-from dryout.flags import SEPARATOR, Finding, join_flags
+from dryout.flags import Finding, join_flags, with_flag
 from dryout.fluids.flags import OF_FLUIDS
 from dryout.reduce import Reduction
 from dryout.reduce.checks import run_loss
@@ -134,7 +134,7 @@ def headline(tests: pd.DataFrame, excluded: Collection[int]) -> pd.DataFrame:
     )
     row = next(choice for choice in choices if len(choice)).head(1).drop(columns="superseded").reset_index(drop=True)
     if len(tests) > 1:
-        row["flags"] = SEPARATOR.join(sorted({SEVERAL_TESTS.name, *row["flags"][0].split(SEPARATOR)} - {""}))
+        row["flags"] = with_flag(row["flags"][0], SEVERAL_TESTS)
     return row
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from dryout.analysis import as_point
-from dryout.flags import SEPARATOR
+from dryout.flags import with_flag
 from dryout.lab.batch import RunStatus
 from dryout.lab.work import loss_fit_of
 from dryout.reduce.flags import EXCURSIVE_INSTABILITY
@@ -34,7 +34,9 @@ def read_campaign(out: Path, runs: Sequence[RunStatus]) -> tuple[list[RunEntry],
     for run, entry in zip(runs, loaded, strict=True):
         if entry.chf:
             chf, *tests = (
-                _flagged(row, EXCURSIVE_INSTABILITY.name) if entry.name_of(row["test"]) in unstable else row
+                {**row, "flags": with_flag(row["flags"], EXCURSIVE_INSTABILITY)}
+                if entry.name_of(row["test"]) in unstable
+                else row
                 for row in (entry.chf, *entry.tests)
             )
             entry = replace(entry, chf=chf, tests=tests)
@@ -83,7 +85,3 @@ def _entry(out: Path, run: RunStatus) -> RunEntry:
         description=manifest.point,
         loss_fit=loss_fit_of(manifest.heat_loss_fit),
     )
-
-
-def _flagged(row: Mapping[str, Any], flag: str) -> dict[str, Any]:
-    return {**row, "flags": SEPARATOR.join(sorted({*row["flags"].split(SEPARATOR), flag} - {""}))}

@@ -7,11 +7,16 @@ import numpy as np
 import pandas as pd
 
 from dryout.arrays import Floats
+from dryout.reduce.same_conditions import (
+    SAME_INLET,
+    SAME_INLET_QUALITY,
+    SAME_MASS_FLUX,
+    SAME_PRESSURE,
+    inlet_vapour,
+    sets_other_conditions,
+)
 
-_DIFFERENT_FLOW = 1.05
 _SAME_POWER = 1.005
-_SAME_INLET = 3.0  # K
-_SAME_PRESSURE = 0.05
 # The sensors' fixed errors cancel between runs, so a fall need only exceed their repeatability.
 _CLEAR_FALL = 0.1
 _FIRST_VAPOUR = -0.02  # in quality
@@ -37,16 +42,19 @@ def find_negative_slopes(runs: Mapping[str, pd.DataFrame]) -> list[NegativeSlope
     if not curves:
         return None
     owners = np.repeat([run for run, _ in curves], [len(curve) for _, curve in curves])
-    power, G, dP, T_in, P_out, x_out = np.concatenate([curve for _, curve in curves]).T
+    power, G, dP, T_in, P_out, x_in, x_out = np.concatenate([curve for _, curve in curves]).T
     # For every step of every run: the run with more flow that has the least pressure drop at the same power.
     rivals, rival_G, rival_dP = owners.copy(), G.copy(), np.full(len(power), np.inf)
     for run, curve in curves:
         # Outside this curve's powers all is NaN, which fails every comparison.
         within = (power * _SAME_POWER >= curve[0, 0]) & (power <= curve[-1, 0] * _SAME_POWER)
-        its_G, its_dP, its_T, its_P = (np.where(within, np.interp(power, curve[:, 0], c), np.nan) for c in curve.T[1:5])
-        alike = (np.abs(its_T - T_in) < _SAME_INLET) & (np.abs(its_P / P_out - 1) < _SAME_PRESSURE)
+        its_G, its_dP, its_T, its_P, its_x = (
+            np.where(within, np.interp(power, curve[:, 0], column), np.nan) for column in curve.T[1:-1]
+        )
+        alike = (np.abs(its_T - T_in) < SAME_INLET) & (np.abs(its_x - x_in) < SAME_INLET_QUALITY)
+        alike &= np.abs(its_P / P_out - 1) < SAME_PRESSURE
         # Without vapour, more flow cannot cost less pressure: such a fall would be a sensor's offset.
-        lower = alike & (x_out > _FIRST_VAPOUR) & (its_G > _DIFFERENT_FLOW * G) & (its_dP < rival_dP)
+        lower = alike & (x_out > _FIRST_VAPOUR) & (its_G > (1 + SAME_MASS_FLUX) * G) & (its_dP < rival_dP)
         rivals[lower], rival_G[lower], rival_dP[lower] = run, its_G[lower], its_dP[lower]
     if np.isinf(rival_dP).all():
         return None
@@ -60,11 +68,11 @@ def find_negative_slopes(runs: Mapping[str, pd.DataFrame]) -> list[NegativeSlope
 def _curves(runs: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, Floats]]:
     """A curve against power for each test, and for each flow, inlet state or pressure that a test steps through."""
     for run, steps in runs.items():
-        tests = steps.get("test", pd.Series(1, steps.index))
-        changed = steps.get("changed", pd.Series("", steps.index)).fillna("").astype(str)
-        is_first = (tests.diff() != 0) | ((changed != "") & ~changed.str.contains("power"))
+        holds_power = (steps["changed"] != "") & ~steps["changed"].str.contains("power")
+        is_first = (steps["test"].diff() != 0) | holds_power | sets_other_conditions(steps)
         usable = steps["steady"] & ~steps["excluded"] & (steps["dP"] > 0) & (steps["power"] > 0)
         for _, part in steps[usable].groupby(is_first.cumsum()[usable]):
-            curve = part[["power", "G", "dP", "T_in", "P_out", "x_out"]].dropna().sort_values("power")
+            curve = part[["power", "G", "dP", "T_in", "P_out"]].assign(x_in=inlet_vapour(part), x_out=part["x_out"])
+            curve = curve.dropna().sort_values("power")
             if len(curve):
                 yield run, curve.to_numpy(dtype=float)

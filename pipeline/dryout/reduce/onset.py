@@ -1,5 +1,6 @@
 """The onset of boiling at each thermocouple: measured from its boiling curve, and predicted."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,8 +29,17 @@ class Onset:
     predicted: float
 
 
-def find_onset(steps: pd.DataFrame, name: str, fluid: Fluid) -> Onset:
-    """`steps` are one test's steps of stable heating, in time order."""
+def find_onset(curves: Sequence[pd.DataFrame], name: str, fluid: Fluid) -> Onset:
+    """`curves` hold one test's steps of stable heating in time order, parted wherever other conditions were set.
+
+    More flow would take a wall below its single-phase line just as boiling does, so each curve has its own line.
+    """
+    onsets = [_along(steps, name, fluid) for steps in curves]
+    longest = onsets[int(np.argmax([len(steps) for steps in curves]))]
+    return next((onset for onset in onsets if onset.step is not None), longest)
+
+
+def _along(steps: pd.DataFrame, name: str, fluid: Fluid) -> Onset:
     test = int(steps["test"].iloc[0])
     # Only steps up in power trace a boiling curve.
     rising = steps["q_eff"] > (1 + _SAME_FLUX) * steps["q_eff"].cummax().shift(fill_value=0.0)

@@ -1,6 +1,6 @@
 """The steps table of a run, with uncertainties and findings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -34,6 +34,7 @@ from dryout.reduce.onset import Onset, find_onset
 from dryout.reduce.oscillation import measure_swing, pressure_drop
 from dryout.reduce.rakes import check_conductivity, check_rakes, thermocouple_means
 from dryout.reduce.readings import sensor_sources, size_inputs, window_means
+from dryout.reduce.same_conditions import sets_other_conditions
 from dryout.reduce.stability import check_oscillation
 from dryout.reduce.state import Inputs, Key
 from dryout.reduce.uncertainty import Propagation, Source, propagate
@@ -174,9 +175,9 @@ def reduce_steps(
     findings = list(check_rig(rig, {name for name, trace in samples.traces.items() if trace}))
     frame = without_impossible_values(frame, findings)
     onsets: list[Onset] = []
-    stable = frame[kept & heats_a_flow & np.array([step.steady or step.on_ramp for step in steps])]
+    is_stable = kept & heats_a_flow & np.array([step.steady or step.on_ramp for step in steps])
     with diagnostic("the onset of boiling", findings):
-        onsets = [find_onset(test, name, fluid) for _, test in stable.groupby("test") for name in rig.wall_positions()]
+        onsets = list(_onsets(frame, is_stable, rig, fluid))
     with diagnostic("the checks on each step", findings):
         findings += [*check_steps(frame[is_filled]), *check_inlet(frame[is_filled]), *check_heat_loss(frame, rig)]
     with diagnostic("the checks on conduction", findings):
@@ -203,6 +204,13 @@ def reduce_steps(
     return Reduction(
         frame, tuple(findings), result, tuple(onsets), loss_points(result, liquid, "loss_measured"), dry_points, offsets
     )
+
+
+def _onsets(steps: pd.DataFrame, is_stable: Bools, rig: Rig, fluid: Fluid) -> Iterator[Onset]:
+    conditions = sets_other_conditions(steps).cumsum()
+    for _, test in steps[is_stable].groupby("test"):
+        curves = [curve for _, curve in test.groupby(conditions[test.index])]
+        yield from (find_onset(curves, name, fluid) for name in rig.wall_positions())
 
 
 def _require_properties(result: Propagation, fluid: Fluid, is_filled: Bools) -> None:

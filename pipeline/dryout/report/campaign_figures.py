@@ -22,6 +22,8 @@ from dryout.steps.timeline import Control
 
 _MOST_WITH_ERROR_BARS = 8  # curves; more would vanish behind their bars
 _HELD = ["G", "P_out", "T_in", "subcooling", "x_in"]
+# Along one curve. A pump sags by less; a flow that is raised with the power, or driven by it, has no one value.
+_WIDEST_FLOW_RATIO = 1.25
 _DEMAND_POWERS = (0.4, 0.7, 1.0)  # shares of the power that half of the tests reached
 _OF_A_DEMAND = [*_HELD, "diameter", "heated_length", "U_G", "dP", "U_dP"]
 
@@ -63,20 +65,28 @@ class StepFigures:
 
     @cached_property
     def _climbs(self) -> pd.DataFrame:
-        curves = self._curves("power", _HELD)
+        """Steps whose flow followed the power stand alone, each with its own conditions."""
+        steps = self._heated(held=[])
+        if steps.empty:
+            return steps
+        flows = steps.groupby("curve")["G"]
+        follows = flows.transform("max") > _WIDEST_FLOW_RATIO * flows.transform("min")
+        return _at_medians(steps.assign(curve=((steps["curve"].diff() != 0) | follows).cumsum()), _HELD)
+
+    def _heated(self, held: Sequence[str]) -> pd.DataFrame:
+        curves = self._curves("power", held)
         return curves[curves["power"] > 0] if len(curves) else curves
 
     def _curves(self, control: Control, held: Sequence[str]) -> pd.DataFrame:
-        """The `held` conditions are each curve's medians, so that a drift does not part it among families."""
         if self.study.steps.empty:
             return self.study.steps
         steps = swept(self.study.steps, control)
-        steps = steps[steps["stable"]]
-        medians = steps.groupby("curve")[list(held)].transform("median")
-        return steps.assign(**medians, curve=steps["curve"] + len(self.study.steps) * (control != "power"))
+        steps = _at_medians(steps[steps["stable"]], held)
+        return steps.assign(curve=steps["curve"] + len(self.study.steps) * (control != "power"))
 
     def _at_equal_powers(self) -> pd.DataFrame:
-        curves = [own.sort_values("power") for _, own in self._climbs.groupby("curve")] if len(self._climbs) else []
+        steps = self._heated(held=[name for name in _HELD if name != "G"])
+        curves = [own.sort_values("power") for _, own in steps.groupby("curve")] if len(steps) else []
         if not curves:
             return pd.DataFrame()
         reach = np.median([own["power"].iloc[-1] for own in curves])
@@ -117,6 +127,12 @@ class StepFigures:
         ring_chf(chart, rows[rows["step"] == rows["chf_step"]])
         chart.note(" ".join(notes))
         return chart.finish()
+
+
+def _at_medians(steps: pd.DataFrame, held: Sequence[str]) -> pd.DataFrame:
+    """With each curve's medians for the `held` conditions, so that a drift does not part it among families."""
+    curves = steps.groupby("curve")
+    return steps.assign(**{name: curves[name].transform("median") for name in held})
 
 
 def _rounded_down(value: float) -> float:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 from matplotlib.figure import Figure
 
+from dryout.chf.flags import RAMP
+from dryout.flags import has_flag
 from dryout.reduce.heat_loss import LossFit, LossPoints, can_be_fitted, fit_heat_loss
 from dryout.report.charts import Axis, Chart
 from dryout.report.figures import series_style
@@ -38,7 +40,7 @@ def measured_losses(listing: Listing) -> Iterator[MeasuredLoss]:
         return
     steps, rig = pd.concat(tables, ignore_index=True), listing.campaign.rig
     dry = steps[(steps["G"] == 0) & (steps["power"] > 0) & steps["steady"] & ~steps["excluded"]]
-    dry = dry[~dry["flags"].str.contains(r"\bramp\b")]
+    dry = dry[~has_flag(dry["flags"], RAMP)]
     dry = dry.assign(loss_measured=dry["power"], U_loss_measured=dry["U_power"])
     applied = next((run.loss_fit for run in listing.current if run.loss_fit), None)
     for method, kind, rows in (("fit", "single-phase", steps), ("dry", "dry", dry)):

@@ -4,6 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from dryout import __version__
+from dryout.analysis.flags import DECIDED
+from dryout.chf.flags import RAMP
+from dryout.flags import has_flag
 from dryout.fluids import fluid_findings, get_fluid
 from dryout.fluids.lookup import saturation_table_path, source_in_words
 from dryout.report.numbers import span
@@ -116,7 +119,7 @@ def _apparatus(study: Study, rig: Rig) -> Iterator[str]:
 
 def _reduction(study: Study, rig: Rig) -> Iterator[str]:
     steps = study.steps[study.steps["stable"]]
-    on_ramp = steps["flags"].str.contains(r"\bramp\b")
+    on_ramp = has_flag(steps["flags"], RAMP)
     windows = (steps["t_end"] - steps["t_start"])[~on_ramp]
     if (windows > 0).any():
         yield f"Each of {len(windows)} steady steps was averaged over its settled end, of {span(windows, 's', 2)}."
@@ -152,10 +155,10 @@ def _chf(study: Study, rig: Rig) -> Iterator[str]:
         "It is the heat flux of the last wet step: the one before a wall ran away from its own boiling curve, "
         f"or went further from it with each step, by more than {rig.chf.rise:g} K."
     )
-    stepped = points[(points["approach"] == "power") & ~points["flags"].str.contains(r"\bramp\b")]
+    stepped = points[(points["approach"] == "power") & ~has_flag(points["flags"], RAMP)]
     if sizes := span(100 * (stepped["q_eff_next"] / stepped["q_eff"] - 1), "%", 2):
         yield f"The next step was {sizes} higher, which bounds CHF from above."
-    if decided := points["flags"].str.contains(r"\bdecided\b").sum():
+    if decided := has_flag(points["flags"], DECIDED).sum():
         yield f"The operator's own decisions bear on {_count(decided, 'point')}."
 
 

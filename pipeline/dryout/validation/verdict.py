@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from dryout.flags import SEPARATOR
+from dryout.flags import has_flag
 from dryout.validation.flags import AXIAL_CONDUCTION
 
 KINDS = ("single_phase", "adiabatic")
@@ -129,7 +129,7 @@ def validate(tests: Sequence[pd.DataFrame]) -> Validation | None:
         _judged(ENERGY_BALANCE, balance),
         _judged(NUSSELT, pd.concat(local, ignore_index=True) if local else balance[:0]),
         _judged(FRICTION, friction),
-        any(AXIAL_CONDUCTION.name in cell.split(SEPARATOR) for cell in steps["flags"].dropna()),
+        bool(has_flag(steps["flags"], AXIAL_CONDUCTION).any()),
     )
 
 
