@@ -5,6 +5,7 @@ import sys
 import pytest
 
 import dryout.api
+from dryout.simulate.example import TABLE_4
 from tests.labs import CHF, contents, make_lab
 
 # What releases have offered. This list may grow, but nothing may leave it.
@@ -52,3 +53,38 @@ def test_reduce_run_gives_tables_and_writes_nothing(tmp_path):
     assert (len(result.steps), result.chf["q_eff"][0]) == (10, pytest.approx(CHF, rel=0.003))
     assert result.tests[["test", "status", "superseded"]].values.tolist() == [[1, "reached", False]]
     assert contents(tmp_path) == before
+
+
+def correlation(**changes):
+    return dryout.Correlation(**{"name": "mine", "citation": "", "constants": {}, "inlet": lambda s, c: s.G} | changes)
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: dryout.read_points(5), "must be a path, not int"),
+        (lambda: dryout.read_points([TABLE_4]), "must be a path, not list"),
+        (lambda: dryout.read_points(TABLE_4, columns=["G"]), "columns must be a mapping"),
+        (lambda: dryout.read_points(TABLE_4, values={"heated_length": 0.1}), "values must be a text, not float"),
+        (lambda: dryout.catalogue(5), "table must be a path"),
+        (lambda: dryout.quantity("1 m", "m"), "must be a number"),
+        (lambda: dryout.quantity(None, "m"), "must be a number"),
+        (lambda: dryout.quantity(1, 5), "unit must be a text"),
+        (lambda: dryout.predict_chf(fluid=5), "fluid must be a name"),
+        (lambda: dryout.predict_chf(channels="many"), "channels must be a whole number"),
+        (lambda: dryout.fit_correlation(TABLE_4, "sudo", name=5), "name must be a text"),
+        (lambda: dryout.fit_correlation(TABLE_4, "sudo", table=5), "table must be a path"),
+        (lambda: dryout.Limit("G", "80 kg/m2s"), "must be a number in SI"),
+        (lambda: dryout.Limit("G", 80, method="outlet"), "method must be one of"),
+        (lambda: dryout.Range(dryout.Limit("G", 80)), "limits must be a tuple"),
+        (lambda: dryout.Range((), channels="many"), "channels must be one of"),
+        (lambda: correlation(constants=[1.0]), "constants must be a mapping"),
+        (lambda: correlation(inlet=3.0), "inlet must be a function"),
+        (lambda: correlation(range=(dryout.Limit("G", 80),)), "range must be a Range"),
+        (lambda: dryout.sizing.wall_heat_flux("1 W", "1 mm", "1 m", -2), "channels must be a number above 0"),
+        (lambda: dryout.sizing.channel_count("1 m", "1 m", "1 mm", "2 mm"), "spacing"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_named(call, words):
+    with pytest.raises(dryout.DryoutError, match=words):
+        call()

@@ -1,26 +1,28 @@
 """dryout from Python. Everything here is also an attribute of the `dryout` package."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeAlias, TypeVar, cast
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from dryout import sizing
-from dryout.benchmark import Benchmark, Points, evaluate, points_from_frame, read_points
+from dryout import benchmark, sizing, units
+from dryout.benchmark import Benchmark, Points, evaluate, points_from_frame
 from dryout.benchmark.evaluation import USUAL_BAND
 from dryout.benchmark.expectation import forecast
 from dryout.benchmark.fitting import Fit, fit
 from dryout.benchmark.local_states import local_conditions_of
 from dryout.benchmark.planning import Plan
-from dryout.correlations import Conditions, Constants, Correlation, Limit, Method, Range, assemble, catalogue, select
-from dryout.errors import DryoutError, UsageError
+from dryout.correlations import Conditions, Constants, Correlation, Limit, Method, Range, assemble, select
+from dryout.errors import DryoutError, UsageError, require_type
 from dryout.lab.stored_lab import stored_lab
 from dryout.notebook.inputs import Log, RigLike, as_path, load_given, rig_for
 from dryout.notebook.plotting import plot
 from dryout.notebook.results import Lab, ReducedRun, reduced_run
 from dryout.reduce import fit_heat_loss
-from dryout.units import Quantity, quantity
+from dryout.units import Quantity
 
 __all__ = [
     "Benchmark",
@@ -78,8 +80,42 @@ def load_lab(out: Path | str) -> Lab:
     return Lab(stored_lab(as_path(out, "out")))
 
 
+def read_points(
+    *paths: Path | str,
+    columns: Mapping[str, str] | None = None,
+    values: Mapping[str, str] | None = None,
+    quantity: str = "chf",
+) -> Points:
+    """The points of one or more files, in order. `columns` and `values` are `--map` and `--set`."""
+    for path in paths:
+        as_path(path, "each points table")
+    for argument, given in (("columns", columns), ("values", values)):
+        require_type(given, Mapping | None, argument, "a mapping from names to texts")
+        for text in (*given, *given.values()) if given else ():
+            require_type(text, str, f"each key and value of {argument}", "a text")
+    return benchmark.read_points(*paths, columns=columns, values=values, quantity=quantity)
+
+
+def catalogue(table: Path | str | None = None, *, quantity: str = "chf") -> list[Correlation]:
+    """The built-in correlations of one quantity. `table` is the file of Groeneveld's look-up table of CHF."""
+    return _assembled(table, (), (), quantity)
+
+
+def quantity(value: ArrayLike, unit: str) -> Quantity:
+    """A number or an array with a unit, which may be spelt as labs write it."""
+    require_type(unit, str, "unit", "a text like 'kg/m2s'")
+    try:
+        is_numeric = np.asarray(value).dtype.kind in "iuf" or np.asarray(value, np.float64).ndim > 0
+    except (TypeError, ValueError):
+        is_numeric = False
+    if not is_numeric:
+        raise UsageError(f"value must be a number or an array of numbers, not {value!r}.")
+    return units.quantity(value, unit)
+
+
 def _points(points: PointsLike, quantity: str | None) -> Points:
     """`Points` know their quantity; anything else is of CHF unless told."""
+    require_type(quantity, str | None, "quantity", "a name like 'h'")
     if isinstance(points, Points):
         if quantity not in (None, points.quantity.name):
             raise UsageError(f"these points were read as {points.quantity.name}, not as {quantity}.")
@@ -157,10 +193,14 @@ def predict_chf(
     }
     given = {name: value for name, value in values.items() if value is not None}
     counts = {name: n for name, n in (("channels", channels), ("heated_sides", heated_sides)) if n is not None}
+    require_type(conditions, pd.DataFrame | None, "conditions", "a DataFrame")
+    require_type(fluid, str | None, "fluid", "a name, or the path of a saturation table as a text")
+    for name, count in counts.items():
+        if np.asarray(count).dtype.kind not in "iuf":
+            raise UsageError(f"{name} must be a whole number, not {count!r}.")
+    rig_file = None if rig is None else as_path(rig, "rig")
     if conditions is None:
-        plan = Plan.of(fluid, given, counts, as_path(rig, "rig") if rig else None)
-    elif not isinstance(conditions, pd.DataFrame):
-        raise UsageError(f"conditions must be a DataFrame, not a {type(conditions).__name__}.")
+        plan = Plan.of(fluid, given, counts, rig_file if rig else None)
     elif fluid or rig or given or counts:
         raise UsageError("give the conditions either as a DataFrame or as keywords, not both.")
     else:
@@ -179,8 +219,8 @@ def predict_at(
 
     `conditions` is a points table of that quantity, which needs no measured value.
     """
-    if not isinstance(conditions, pd.DataFrame):
-        raise UsageError(f"conditions must be a DataFrame, not a {type(conditions).__name__}.")
+    require_type(conditions, pd.DataFrame, "conditions", "a DataFrame")
+    require_type(quantity, str, "quantity", "a name like 'h'")
     if quantity == "chf":
         return predict_chf(conditions, extra=extra, only=only)
     points = points_from_frame(conditions, planned=True, quantity=quantity)
@@ -202,8 +242,8 @@ def score_correlations(
     `table` is Groeneveld's look-up table. `extra` adds correlations, or the files of fits. `band` is in %.
     """
     given = _points(points, quantity)
-    correlations = _assembled(table, extra, only, given.quantity.name)
-    return evaluate(given, correlations, drop=_names(drop, "drop"), band=band)
+    chosen = _assembled(table, extra, only, given.quantity.name)
+    return evaluate(given, chosen, drop=_names(drop, "drop"), band=band)
 
 
 def fit_correlation(
@@ -220,11 +260,13 @@ def fit_correlation(
 ) -> Fit:
     """Refit the constants of a correlation, built in or one's own, as `dryout fit` does."""
     given = _points(points, quantity)
+    require_type(method, str | None, "method", "a name like 'inlet'")
+    require_type(name, str | None, "name", "a text")
+    if not isinstance(form, Correlation):
+        (form,) = select(catalogue(table, quantity=given.quantity.name), [str(form)])
     return fit(
         given,
-        select(catalogue(table, quantity=given.quantity.name), [str(form)])[0]
-        if not isinstance(form, Correlation)
-        else form,
+        form,
         constants=_names(constants, "constants"),
         method=method,
         test=None if test is None else _points(test, given.quantity.name),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from types import UnionType
 
 
 class DryoutError(Exception):
@@ -24,6 +25,12 @@ class UnitError(DryoutError, ValueError):
     """A unit is unknown or has the wrong dimension. A ValueError too, so that pydantic adds the key."""
 
     exit_status = 2
+
+
+def require_type(given: object, kind: type | UnionType, argument: str, in_words: str) -> None:
+    """For the public calls, whose arguments no type checker has seen."""
+    if not isinstance(given, kind):
+        raise UsageError(f"{argument} must be {in_words}, not {type(given).__name__}.")
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -5,6 +5,7 @@ Every function takes pint quantities or texts such as "2 mm", refuses a wrong di
 quantities. Equation numbers are the paper's.
 """
 
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -33,8 +34,15 @@ def _positive(value: Quantity | str, unit: str, name: str) -> Quantity:
     return quantity(number[()], unit)
 
 
+def _require_numbers(above: float, **arguments: float) -> None:
+    for name, value in arguments.items():
+        numbers = np.asarray(value)
+        if numbers.dtype.kind not in "iuf" or not np.all(numbers > above):
+            raise UsageError(f"{name} must be a number{f' above {above:g}' * (above > -np.inf)}, not {value!r}.")
+
+
 def _pitch(spacing: float) -> float:
-    if not spacing > 1:
+    if not (isinstance(spacing, Real) and spacing > 1):
         raise UsageError("spacing is the pitch over the channel's side, so it must exceed 1.")
     return spacing
 
@@ -53,12 +61,14 @@ def mass_flow(heat: Quantity, enthalpy_rise: Quantity) -> Quantity:
 
 def wall_heat_flux(heat: Quantity, diameter: Quantity, length: Quantity, channels: int) -> Quantity:
     """q = Q / (4 D n L), eq. 7. It must stay below CHF, eqs. 8 and 9."""
+    _require_numbers(0, channels=channels)
     area = 4 * _positive(diameter, "m", "diameter") * _positive(length, "m", "length") * channels
     return (_positive(heat, "W", "heat") / area).to("W/m^2")
 
 
 def channel_length(heat: Quantity, diameter: Quantity, channels: int, heat_flux: Quantity) -> Quantity:
     """The length at which the wall flux is `heat_flux`, from eqs. 4 and 7. At CHF, it is the shortest."""
+    _require_numbers(0, channels=channels)
     per_length = 4 * _positive(diameter, "m", "diameter") * channels * _positive(heat_flux, "W/m^2", "heat_flux")
     return (_positive(heat, "W", "heat") / per_length).to("m")
 
@@ -87,6 +97,8 @@ def pressure_drop(
 
     The allowance C for the inlet orifices that keep parallel channels stable is usually 1/3 to 2/3.
     """
+    _require_numbers(0, channels=channels, friction_factor=friction_factor, two_phase_multiplier=two_phase_multiplier)
+    _require_numbers(-1, orifice_allowance=orifice_allowance)
     side = _positive(diameter, "m", "diameter")
     mass_flux = _positive(flow, "kg/s", "flow") / (channels * side**2)
     dynamic = mass_flux**2 / (2 * _positive(density, "kg/m^3", "density"))
@@ -102,6 +114,7 @@ def pumping_power(flow: Quantity, drop: Quantity, density: Quantity) -> Quantity
 
 def boiling_pressure_drop(single_phase: Quantity, boiling: Quantity, exponent: float) -> Quantity:
     """dp = (dp_lo^n + dp_sb^n)^(1/n), eq. 40. The paper leaves n to be fitted."""
+    _require_numbers(0, exponent=exponent)
     parts = _positive(single_phase, "Pa", "single_phase").m, _positive(boiling, "Pa", "boiling").m
     return quantity(sum(part**exponent for part in parts) ** (1 / exponent), "Pa")
 
@@ -120,6 +133,7 @@ def scale_diameter(old: Quantity, new: Quantity, *, chf_exponent: float = -1.0) 
 
     CHF is taken to vary as D^`chf_exponent`, and the friction factor as Re^-1/4.
     """
+    _require_numbers(-np.inf, chf_exponent=chf_exponent)
     ratio = float(_positive(new, "m", "new") / _positive(old, "m", "old"))
     chf = ratio**chf_exponent
     return Scaling(thickness=ratio / chf, channels=ratio**-2, length=ratio / chf, pumping_power=ratio**-0.25 / chf)

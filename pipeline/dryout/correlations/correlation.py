@@ -1,7 +1,7 @@
 """What a correlation declares."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from types import SimpleNamespace
 
@@ -9,7 +9,7 @@ from dryout.arrays import Bools, Floats
 from dryout.correlations.conditions import Conditions
 from dryout.correlations.local import LocalConditions
 from dryout.correlations.ranges import LOCAL_VARIABLES, VARIABLES, Method, Range
-from dryout.errors import UsageError
+from dryout.errors import UsageError, require_type
 
 
 class Constants(SimpleNamespace):
@@ -78,6 +78,7 @@ class Correlation:
     """Doubts about this copy of it, such as those of a refit. They are shown wherever it is used."""
 
     def __post_init__(self) -> None:
+        self._check_types()
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_.-]{0,39}", self.name):
             remedy = "Start with a letter, and use up to 40 letters, digits and '_'."
             raise UsageError(f"{self.name!r} cannot name a correlation. {remedy}")
@@ -94,6 +95,16 @@ class Correlation:
         variables = VARIABLES if is_chf else LOCAL_VARIABLES
         if unknown := {limit.variable for limit in (self.range.limits if self.range else ())} - variables.keys():
             raise UsageError(f"range: '{unknown.pop()}' is not one of {', '.join(variables)}.")
+
+    def _check_types(self) -> None:
+        for text in ("name", "citation", "quantity"):
+            require_type(getattr(self, text), str, text, "a text")
+        require_type(self.constants, Mapping, "constants", "a mapping from names to numbers")
+        require_type(self.range, Range | None, "range", "a Range")
+        require_type(self.needs, Collection, "needs", "a tuple of names")
+        for form in ("inlet", "at_quality", "local"):
+            if not (getattr(self, form) is None or callable(getattr(self, form))):
+                raise UsageError(f"{form} must be a function of the conditions and the constants.")
 
     @property
     def methods(self) -> tuple[Method, ...]:

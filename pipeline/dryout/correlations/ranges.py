@@ -1,16 +1,17 @@
 """Where a correlation holds, as data that code can check and docs can print."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from numbers import Real
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
 from dryout.arrays import Bools, Floats
 from dryout.correlations.conditions import ROUND, Conditions, net_vapour_quality
 from dryout.correlations.local import LocalConditions
-from dryout.errors import UsageError, suggestion
+from dryout.errors import UsageError, require_type, suggestion
 
 AnyConditions = Conditions | LocalConditions
 Method = Literal["inlet", "measured_quality", "local"]
@@ -81,6 +82,10 @@ class Limit:
     """The one method that it binds, if not both."""
 
     def __post_init__(self) -> None:
+        require_type(self.variable, str, "a limit's variable", "a name like 'G'")
+        for bound in (self.low, self.high):
+            require_type(bound, Real, f"a limit of {self.variable}", "a number in SI")
+        _require_choice(self.method, (None, *get_args(Method)), "a limit's method")
         if self.variable not in ALL_VARIABLES:
             hint = suggestion(self.variable, ALL_VARIABLES) or f" Known: {', '.join(ALL_VARIABLES)}."
             raise UsageError(f"'{self.variable}' cannot be limited.{hint}")
@@ -97,6 +102,11 @@ class Limit:
         yield f"{self.variable} below {self.bound('low')}", values < self.low - _allowance(self.low)
         yield f"{self.variable} above {self.bound('high')}", values > self.high + _allowance(self.high)
         yield f"{self.variable} unknown", np.isnan(values)
+
+
+def _require_choice(given: object, choices: tuple[str | None, ...], argument: str) -> None:
+    if not isinstance(given, str | None) or given not in choices:
+        raise UsageError(f"{argument} must be one of {', '.join(map(repr, choices))}, not {given!r}.")
 
 
 def _allowance(bound: float) -> float:
@@ -119,6 +129,13 @@ class Range:
     channels: Literal["single", "parallel", "any"] = "single"
     exceptions: tuple[tuple[str, Callable[[Any], Bools]], ...] = ()
     """Ways to be out of range that are no bounds: each in words, with the test of the conditions."""
+
+    def __post_init__(self) -> None:
+        for name, kind, in_words in (("limits", Limit, "Limit"), ("fluids", str, "text"), ("shapes", str, "text")):
+            require_type(getattr(self, name), Collection, name, "a tuple")
+            for member in getattr(self, name):
+                require_type(member, kind, f"each of {name}", f"a {in_words}")
+        _require_choice(self.channels, ("single", "parallel", "any"), "channels")
 
     def breaches(self, s: AnyConditions, quality: Floats, method: Method) -> Iterator[tuple[str, Bools]]:
         """Each way to be out of range in words, with the points that are."""

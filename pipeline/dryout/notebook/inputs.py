@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 import pint
 
-from dryout.errors import DryoutError, UsageError
+from dryout.errors import DryoutError, UsageError, require_type
 from dryout.fluids import get_fluid
 from dryout.ingest import read_run
 from dryout.lab.reduction import LoadedRun, load_run
@@ -24,9 +24,8 @@ RigLike: TypeAlias = Path | str | Mapping[str, Any]
 _FRAME, _NO_FILE = "DataFrame", "(mapping)"
 
 
-def as_path(given: object, argument: str, otherwise: str = "") -> Path:
-    if not isinstance(given, str | PathLike):
-        raise UsageError(f"{argument} must be a path{otherwise}, not {type(given).__name__}.")
+def as_path(given: Any, argument: str, otherwise: str = "") -> Path:
+    require_type(given, str | PathLike, argument, f"a path{otherwise}")
     return absolute(Path(given))
 
 
