@@ -94,9 +94,10 @@ TERMS = {
 PER_THERMOCOUPLE = {
     "T_w_": Term("K", "Temperature of the wetted wall"),
     "q_rake_": Term(_FLUX, "Of a rake: the flux that its temperature gradient gives, on the base area"),
+    "q_local_": Term(_FLUX, "Of a rake that is the source of the heat flux: its own flux on the channel wall"),
     "residual_": Term("K", "Of each thermocouple in a rake of three or more: its reading less the fitted line"),
     "offset_": Term("K", "In `chf.csv`, also for `T_in` and `T_out`: the unheated reading less the reference"),
-    "P_local_": Term("Pa", "Pressure, taken as linear along the channel"),
+    "P_local_": Term("Pa", "Pressure, taken as linear along the channel, inside any stated end losses"),
     "x_local_": Term("", "Quality by energy balance"),
     "T_fluid_": Term("K", "Bulk temperature, or the saturation temperature once the quality is positive"),
     "superheat_": Term("K", "Wall less saturation temperature: the local one, or the outlet's if no `z` is stated"),

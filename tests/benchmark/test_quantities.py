@@ -119,3 +119,30 @@ def test_any_correlation_of_any_quantity_can_be_plotted(quantity, measured):
     files = benchmark_files(evaluate(points_from_frame(frame, quantity=quantity), plotted=[last], band=20))
     assert {f"figures/parity_local_{last}.svg", "figures/ranges.svg"} <= files.keys()
     assert "±20 %" in files["index.html"].decode()
+
+
+@pytest.mark.parametrize("quantity", ["h", "dPdz", "x_di", "dP"])
+@pytest.mark.parametrize("gap", ["measured", "G", "fluid"])
+def test_an_incomplete_row_of_any_quantity_is_kept_flagged_and_unscored(quantity, gap):
+    values = {"h": 2e4, "dPdz": 1e5, "x_di": 0.5, "dP": 9e3}
+    frame = pd.DataFrame(TUBE | {"G": [200.0, 300.0, 400.0], "P_out": 2e5, "heated_length": 0.1, "T_in": 390.0})
+    frame = frame.assign(**{quantity: values[quantity]}, orientation="horizontal")
+    first = dryout.catalogue(quantity=quantity)[0].name
+    whole = dryout.score_correlations(frame.drop(index=1), quantity=quantity, only=first)
+    frame.loc[1, quantity if gap == "measured" else gap] = None
+    scored = dryout.score_correlations(frame, quantity=quantity, only=first)
+    assert scored.points["flags"].tolist() == ["", "incomplete", ""]
+    assert scored.predictions["point"].tolist() == [1, 3]
+    pd.testing.assert_frame_equal(scored.scores, whole.scores)
+
+
+def test_the_inlet_of_a_pressure_drop_is_checked_like_that_of_chf():
+    channel = TUBE | {"P_out": 2e5, "heated_length": 0.1, "dP": 9e3, "orientation": "horizontal"}
+    frame = pd.DataFrame(channel | {"T_in": [390.0, 400.0, None], "dh_sub": [None, None, -2e5]})
+    flags = dryout.score_correlations(frame, quantity="dP", only="homogeneous").points["flags"]
+    assert flags.tolist() == ["", "inlet_above_saturation", "two_phase_inlet"]
+
+
+def test_a_superheat_in_degrees_celsius_passes_through_as_a_difference():
+    frame = pd.DataFrame([TUBE | {"h": 2e4, "superheat_tc1 [degC]": 10.0}])
+    assert points_from_frame(frame, quantity="h").frame["superheat_tc1"].tolist() == [10.0]

@@ -92,3 +92,15 @@ def test_a_flow_that_the_model_cannot_describe_has_no_value(changes, reason):
     row = drops(**channel | changes).loc["homogeneous"]
     assert np.isnan(row[["dP_pred", "dP_friction"]].tolist()).all()
     assert reason in row["reason"]
+
+
+def test_a_boiling_inlet_has_the_closed_form_between_its_two_qualities():
+    """Homogeneous, laminar and at 70 bar, as above, from a quality of 0.3 to one of 0.6."""
+    P, d, L, G, x_in, x_out = 70e5, 1e-3, 0.2, 30.0, 0.3, 0.6
+    (rho_f, rho_g), (mu_f, mu_g), (h_f, h_g) = (saturated(key, P) for key in "DVH")
+    a, b = rho_f / rho_g - 1, mu_f / mu_g - 1
+    mean_ratio = a / b + (1 - a / b) * math.log((1 + b * x_out) / (1 + b * x_in)) / (b * (x_out - x_in))
+    expected = [0, 32 * mu_f * G * L / (rho_f * d**2) * mean_ratio, G**2 * a * (x_out - x_in) / rho_f]
+    q_p = (x_out - x_in) * (h_g - h_f) * G * d / (4 * L)
+    row = drops(diameter=d, heated_length=L, G=G, P_out=P, dh_sub=-x_in * (h_g - h_f), q_p=q_p).loc["homogeneous"]
+    assert row[["dP_liquid", "dP_friction", "dP_acceleration"]].tolist() == pytest.approx(expected, rel=1e-3)

@@ -5,6 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dryout.analysis import point_description
+from dryout.lab.own_steps import thermal_points, wet_steps
+from dryout.report.views import CampaignEntry, RunEntry
 from dryout.rig import Rig
 from dryout.simulate import Excursion, Scenario
 from dryout.simulate.example import COLD_PLATE
@@ -176,3 +179,14 @@ def test_the_intervals_of_flux_and_wall_cover_the_truth_about_95_times_in_100():
     coverage = pd.DataFrame(covered).mean()
     print(coverage)
     assert coverage.between(0.91, 0.99).all(), coverage
+
+
+def test_a_rakes_point_of_heat_transfer_has_that_rakes_own_flux():
+    """Gradients of 1 and 0.5 K/mm in copper. The mean flux would put the two points at 3/4 and 3/2 of their own."""
+    rig = plate((3, 13), "ab")
+    result = analysed(simulated(rig, ONE_STEP).log.assign(a1=383.0, a2=393.0, b1=383.0, b2=388.0), rig)
+    run = RunEntry("run", "current", chf=result.point, steps=result.steps, description=point_description(rig))
+    points = thermal_points(wet_steps([CampaignEntry("plate", rig, [run])]))
+    sink = rig.geometry
+    on_the_wall = sink.cell_width / (sink.channel_width + 2 * sink.channel_height)
+    assert points["q_p"].tolist() == pytest.approx([391e3 * on_the_wall, 195.5e3 * on_the_wall])

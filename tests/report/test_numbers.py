@@ -4,6 +4,7 @@ import pytest
 
 from dryout.ingest import Trace
 from dryout.report.numbers import Display, rounded_pair
+from dryout.report.paper import latex_table
 from dryout.report.traces import decimated
 from dryout.rig.settings import DisplayUnits
 
@@ -40,3 +41,12 @@ def test_decimation_keeps_peaks_and_shows_gaps():
     assert len(drawn) < 1500
     assert (drawn_time[drawn == 60].tolist(), drawn_time[drawn == -40].tolist()) == ([12_345], [87_777])
     assert drawn_time[np.isnan(drawn)].tolist() == [60_000]
+
+
+def test_a_papers_table_gives_the_inlet_quality_and_no_bracket_at_a_held_power():
+    point = {"run": "a", "synthetic": True, "flags": "", "q_eff": 20e4, "q_eff_next": 21e4, "approach": "power"}
+    rows = [point | {"x_in": -0.1}, point | {"run": "b", "x_in": 0.25, "q_eff_next": 20e4, "approach": "flow"}]
+    lines = latex_table("", rows, Display(DisplayUnits())).decode().splitlines()
+    a, b = (line.removesuffix(r" \\").split(" & ") for line in lines if line.startswith(("    a &", "    b &")))
+    assert [a[-1], b[-1], b[3]] == ["$21.00$", "--", "$0.2500$"]
+    assert "x_" + r"\mathrm{in}" not in latex_table("", rows[:1], Display(DisplayUnits())).decode()

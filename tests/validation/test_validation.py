@@ -56,6 +56,15 @@ def test_stated_losses_and_height_come_off_the_pressure_drop():
     assert validated(log, tube()).friction.outcome == "disagrees"
 
 
+def test_an_inlet_orifice_does_not_raise_the_pressure_in_the_channel():
+    rig = tube(pressure_drop={"inlet_loss": 40.0})
+    steps = analysed(flow_sweep(heated=False, velocity_heads=40.0), rig).steps
+    behind_the_orifice = steps["P_in"] - 40 * steps["G"] ** 2 / 2526
+    along = rig.wall["tc2"].z / rig.geometry.heated_length
+    expected = behind_the_orifice + along * (steps["P_out"] - behind_the_orifice)
+    assert steps["P_local_tc2"].tolist() == pytest.approx(expected.tolist(), abs=0.003 * steps["dP"].max())
+
+
 @pytest.mark.parametrize(("orientation", "rise"), [("upward", 0.12), ("downward", -0.12)])
 def test_a_vertical_tube_carries_its_column_of_liquid(orientation, rise):
     validation = validated(flow_sweep(heated=False, rise=rise), tube(geometry={"orientation": orientation}))
@@ -103,7 +112,7 @@ def test_axial_conduction_is_flagged_in_a_thick_copper_tube_and_not_in_steel():
     copper = tube(geometry={"conductivity": "390 W/(m*K)", "outer_diameter": "2 mm"})
     # k A / (L m cp) = 390 * 2.418e-6 / (0.12 * 1.086e-4 * 1375) = 5.3 % at G = 150, 1.3 % at 600 and 0.4 % at 2000.
     finding = finding_of(analysed(log, copper), "axial_conduction")
-    assert (finding.steps, "5.2 %" in finding.message or "5.3 %" in finding.message) == ((1, 2), True)
+    assert (finding.steps, "up to 0.052" in finding.message or "up to 0.053" in finding.message) == ((1, 2), True)
 
 
 @pytest.mark.parametrize(("conductivity", "is_flagged"), [("391 W/(m*K)", False), ("15 W/(m*K)", True)])

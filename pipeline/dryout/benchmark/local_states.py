@@ -8,7 +8,14 @@ import pandas as pd
 from dryout.arrays import Bools, Floats
 from dryout.benchmark import flags
 from dryout.benchmark.points import Points
-from dryout.benchmark.states import DIAMETER_TOLERANCE, channel_of, conditions_of, doubtful_fluids, point_keys
+from dryout.benchmark.states import (
+    DIAMETER_TOLERANCE,
+    channel_of,
+    conditions_of,
+    doubtful_fluids,
+    point_keys,
+    suspect_inlets,
+)
 from dryout.correlations import RECTANGULAR, ROUND
 from dryout.correlations.local import ORIENTATIONS, ChannelConditions, LocalConditions
 from dryout.correlations.quantities import DRYOUT_QUALITY, HEAT_TRANSFER, PRESSURE_DROP
@@ -79,5 +86,6 @@ def suspect_local_points(points: Points, s: LocalConditions) -> dict[Flag, Bools
     if points.quantity is PRESSURE_DROP:
         dP, head = points.column("dP"), s.rho_f * STANDARD_GRAVITY * s.L
         found[flags.ORIENTATION_NOT_STATED] = np.isnan(s.rise) & (head > _NEGLIGIBLE_HEAD * dP)
+        found |= suspect_inlets(points, conditions_of(points))
         found[flags.DROP_UNRESOLVED] = dP <= np.fmax(points.column("U_dP"), 0)
     return found

@@ -14,13 +14,15 @@ from dryout.benchmark.layouts import LAYOUTS, SIDES, Layout
 from dryout.correlations.local import ORIENTATIONS
 from dryout.correlations.quantities import CHF, Predicted, quantity_named
 from dryout.errors import DataError, DryoutError, UnitError, UsageError
-from dryout.flags import SEPARATOR, Flag
+from dryout.flags import SEPARATOR, Flag, has_flag
 from dryout.fluids import get_fluid, saturation_table_path
 from dryout.formats.cells import kind_of
 from dryout.units import conversion
 from dryout_schemas.glossary import unit_of
 
 _TRUTH = dict.fromkeys(("true", "yes", "1", "1.0"), True) | dict.fromkeys(("false", "no", "0", "0.0", ""), False)
+# How the names of the columns begin in which degrees Celsius, or a gauge pressure, have no zero to add.
+_DIFFERENCES = ("U_", "d", "preheater_dT", "wall_above", "superheat_", "offset_", "residual_")
 _NOT_HORIZONTAL = "not horizontal"
 
 
@@ -110,7 +112,7 @@ def in_si(name: str, column: pd.Series, unit: str, layout: Layout) -> tuple[pd.S
     if unit == si_unit or not (name in layout.numbers or (si_unit and pd.api.types.is_numeric_dtype(column))):
         return column, unit
     try:
-        convert = conversion(unit, si_unit, difference=name.startswith(("U_", "d", "wall_above")))
+        convert = conversion(unit, si_unit, difference=name.startswith(_DIFFERENCES))
     except UnitError:
         if name in layout.numbers:
             raise
@@ -218,7 +220,7 @@ def _flag_names(frame: pd.DataFrame) -> pd.Series:
 
 
 def _has_flag(frame: pd.DataFrame, flag: Flag) -> Bools:
-    return _flag_names(frame).str.contains(rf"\b{flag.name}\b").to_numpy(bool)
+    return has_flag(_flag_names(frame), flag).to_numpy(bool)
 
 
 def _flagged(frame: pd.DataFrame, found: Mapping[Flag, Bools]) -> pd.DataFrame:

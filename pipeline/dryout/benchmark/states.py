@@ -105,6 +105,11 @@ def inlet_above_saturation(points: Points, s: Conditions) -> Bools:
     return _inlet_by_temperature(points) & (points.column("T_in") > hottest)
 
 
+def suspect_inlets(points: Points, s: Conditions) -> dict[Flag, Bools]:
+    boils = ~_inlet_by_temperature(points) & (s.h_f - s.dh_sub > _inlet_saturation(points, s).h_f)
+    return {flags.TWO_PHASE_INLET: boils, flags.INLET_ABOVE_SATURATION: inlet_above_saturation(points, s)}
+
+
 def point_keys(points: Points) -> Ints:
     """A number that is equal for copies of one point, in one table or in two."""
     # In single precision, so that the same point in other units does not differ in its last bit.
@@ -135,13 +140,11 @@ def suspect_points(points: Points, s: Conditions) -> dict[Flag, Bools]:
     h_out = _liquid_enthalpy(points, T_out, s.p, T_out < s.T_sat)
     x_by_temperature = np.where(T_out >= s.T_sat, 0, (h_out - s.h_f) / s.h_fg)
     misses = np.fmax(abs(_stated_quality(points) - x_balance), abs(x_by_temperature - np.minimum(x_balance, 0)))
-    by_temperature = _inlet_by_temperature(points)
     return {
         flags.DUPLICATE: pd.Series(point_keys(points)).duplicated().to_numpy(),
         flags.ENERGY_BALANCE: misses > _QUALITY_TOLERANCE,
         flags.QUALITY_ABOVE_ONE: x_balance > 1 + _QUALITY_TOLERANCE,
-        flags.TWO_PHASE_INLET: ~by_temperature & (s.h_f - s.dh_sub > _inlet_saturation(points, s).h_f),
-        flags.INLET_ABOVE_SATURATION: inlet_above_saturation(points, s),
+        **suspect_inlets(points, s),
         flags.NO_PROPERTIES: np.isnan(s.x_in),
         flags.DIAMETER_REPLACED: abs(points.column("diameter") / s.d - 1) > DIAMETER_TOLERANCE,
         **doubtful_fluids(points, s.p),

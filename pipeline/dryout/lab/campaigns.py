@@ -17,7 +17,7 @@ from dryout.store.names import BENCHMARK, CONTENTS, INDEX, POINTS_CSV, POINTS_PA
 POINTS_SUFFIX = ".points.csv"
 
 _BESIDE_CAMPAIGNS = (INDEX, CONTENTS, BENCHMARK, POINTS_CSV, POINTS_PARQUET, THERMAL_POINTS, PRESSURE_DROPS, "figures")
-_BESIDE_RUNS = (INDEX, "chf_table.xlsx", "chf_table.tex", "figures")
+_BESIDE_RUNS = (INDEX, "chf_table.xlsx", "chf_table.tex", "methods.tex", "figures")
 _NOTES = re.compile(r"notes?|readme", re.IGNORECASE)
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.DOTALL)
 

@@ -60,6 +60,8 @@ def thermal_points(campaigns: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 def _at_wall(steps: pd.DataFrame, wall: str) -> pd.DataFrame:
     names = {f"{u}{prefix}{wall}": f"{u}{name}" for name, prefix in _LOCAL.items() for u in ("", "U_")}
+    if (flux := f"q_local_{wall}") in steps:  # a rake's h is at that rake's own flux, and not at the mean
+        steps = steps.assign(q_p=steps[flux].fillna(steps["q_p"]), U_q_p=steps[f"U_{flux}"].fillna(steps["U_q_p"]))
     return steps.rename(columns=names).assign(wall=wall).reindex(columns=list(_THERMAL))
 
 

@@ -1,5 +1,7 @@
 """The pressure that is lost between the taps and the ends of the channel."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from dryout.reduce.state import Inputs, Key, State
@@ -20,16 +22,29 @@ def end_loss_inputs(settings: PressureDropSettings, count: int) -> tuple[Inputs,
 
 def channel_pressure_drop(state: State) -> Quantity:
     """dP - (K_in v_in + K_out v_out) G^2 / 2."""
+    at_inlet, at_outlet = _losses(state)
+    return state.results["dP"] - at_inlet - at_outlet
+
+
+def channel_pressures(state: State) -> tuple[Quantity, Quantity]:
+    """Just inside the channel's two ends. Without a pressure upstream, the outlet's holds throughout."""
+    at_inlet, at_outlet = (np.where(np.isnan(loss), 0, loss) for loss in _losses(state))  # NaN where nothing flows
+    first, last = state.results["P_in"] - at_inlet, state.results["P_out"] + at_outlet
+    return np.where(np.isnan(first), last, first), last
+
+
+def _losses(state: State) -> Iterator[Quantity]:
+    """At the inlet, and then at the outlet."""
     results, settings = state.results, state.rig.pressure_drop
-    drop = results["dP"]
     for coefficient, temperature, pressure, quality in (
         (settings.inlet_loss, results["T_in"], state.upstream, results["x_in"]),
         (settings.outlet_loss, results["T_bulk_out"], results["P_out"], results["x_out"]),
     ):
         if coefficient:
             head = results["G"] ** 2 * _specific_volume(state, temperature, pressure, quality) / 2
-            drop = drop - coefficient * state.inputs.get(_SCALE, 1.0) * head
-    return drop
+            yield coefficient * state.inputs.get(_SCALE, 1.0) * head
+        else:
+            yield quantity(0.0, "Pa")
 
 
 def _specific_volume(state: State, temperature: Quantity, pressure: Quantity, quality: Quantity) -> Quantity:

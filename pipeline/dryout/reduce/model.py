@@ -11,7 +11,7 @@ from dryout.arrays import Floats
 from dryout.fluids import Fluid
 from dryout.reduce import boiling, equations
 from dryout.reduce.conduction import Rake, fit_rake, wall_temperature
-from dryout.reduce.end_losses import channel_pressure_drop
+from dryout.reduce.end_losses import channel_pressure_drop, channel_pressures
 from dryout.reduce.inlet import inlet_enthalpy
 from dryout.reduce.state import Inputs, State
 from dryout.rig import Rig
@@ -130,12 +130,13 @@ def _outlet(state: State, h_in: Quantity) -> None:
 
 def _local_values(state: State, h_in: Quantity) -> None:
     results, geometry, by_rake = state.results, state.geometry, state.rig.heat_flux.source == "rake"
+    first, last = channel_pressures(state)
     for name, position in state.rig.wall_positions().items():
         if position.z is None:
             results[f"superheat_{name}"] = results[f"T_w_{name}"] - results["T_sat"]
             continue
         along = position.z / geometry.heated_length
-        pressure = state.upstream + (results["P_out"] - state.upstream) * along
+        pressure = first + (last - first) * along
         local = state.saturated(pressure)
         enthalpy = equations.heated_enthalpy(h_in, _channel_heat(state) * along, state.moving_flow)
         T_fluid = _bulk_temperature(state, enthalpy, pressure, local)
@@ -145,9 +146,7 @@ def _local_values(state: State, h_in: Quantity) -> None:
         results[f"P_local_{name}"] = pressure
         results[f"x_local_{name}"] = equations.quality(enthalpy, local.h_f, local.h_fg)
         results[f"T_fluid_{name}"] = T_fluid
-        q_eff = results[f"q_rake_{name}"] if position.is_rake and by_rake else results["q_eff"]
-        # With the heater off, a rake's flux is only its noise.
-        q_eff = q_eff * (results["power"].magnitude != 0)
+        q_eff = _local_flux(state, name) if position.is_rake and by_rake else results["q_eff"]
         if isinstance(geometry, HeatSink):
             results[f"h_{name}"], results[f"eta_{name}"] = boiling.finned_coefficient(
                 q_eff,
@@ -160,6 +159,15 @@ def _local_values(state: State, h_in: Quantity) -> None:
             )
         else:
             results[f"h_{name}"] = q_eff / above_fluid
+
+
+def _local_flux(state: State, rake: str) -> Quantity:
+    """On the base. The same on the channel wall is added to the results, since it goes with this place's h."""
+    results, section = state.results, state.geometry.section()
+    # With the heater off, a rake's flux is only its noise.
+    q_eff = results[f"q_rake_{rake}"] * (results["power"].magnitude != 0)
+    results[f"q_local_{rake}"] = equations.wall_heat_flux(q_eff, section.cell_width, section.heated_perimeter)
+    return q_eff
 
 
 def _bulk_temperature(state: State, enthalpy: Quantity, pressure: Quantity, local: boiling.Saturated) -> Quantity:

@@ -12,6 +12,7 @@ from dryout.analysis import RunResult, as_point, point_description
 from dryout.benchmark import Standing, advice, evaluate, flags, leaderboard, points_from_frame
 from dryout.benchmark.standings import advice_by_source
 from dryout.correlations import catalogue
+from dryout.reduce.flags import INLET_NOT_SUBCOOLED
 from dryout.report.breakdowns import MOST_COLUMNS, breakdowns, featured
 from dryout.report.figures import Gallery
 from dryout.report.numbers import Display
@@ -31,7 +32,7 @@ class Summary:
     columns: Sequence[Standing]
     by_diameter: Sequence[Mapping[str, Any]]
     notes: Sequence[str]
-    """On the fluid, and on the points that are not scored."""
+    """On the fluid, and on the points that are in doubt or not scored."""
 
 
 def summarise(entry: BenchmarkEntry, display: Display, gallery: Gallery) -> Summary:
@@ -43,7 +44,7 @@ def summarise(entry: BenchmarkEntry, display: Display, gallery: Gallery) -> Summ
     counts, columns = benchmark.screened.flag_counts(), featured(standings, MOST_COLUMNS)
     notes = [
         f"{counts[flag.name]:,} of {len(benchmark.points):,} points: {flag.meaning.replace('`', '')}"
-        for flag in (flags.NOT_SATURATED, flags.DROP_UNRESOLVED, flags.ORIENTATION_NOT_STATED)
+        for flag in (flags.NOT_SATURATED, flags.DROP_UNRESOLVED, flags.ORIENTATION_NOT_STATED, INLET_NOT_SUBCOOLED)
         if counts[flag.name]
     ]
     plots = [(name, standing) for name, standing in plots if name in gallery.svg]

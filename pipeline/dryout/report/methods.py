@@ -115,6 +115,8 @@ def _apparatus(study: Study, rig: Rig) -> Iterator[str]:
         f"{_count(steps['test'].nunique(), 'test')} with {fluids} covered a mass flux of {flux}, "
         f"an outlet pressure of {pressure} and an inlet temperature of {inlet}."
     )
+    if qualities := span(steps["x_in"][steps["x_in"] > 0], "", 2):
+        yield f"Where the inlet boiled, its quality was {qualities}."
 
 
 def _reduction(study: Study, rig: Rig) -> Iterator[str]:

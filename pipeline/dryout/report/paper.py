@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import math
 import re
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -23,7 +24,9 @@ _COLUMNS = (
     ("q_p", "q_p", r"$q''_\mathrm{p}$"),
     ("q_eff_next", "q_eff_next", r"$q''_\mathrm{eff,next}$"),
 )
+_INLET_QUALITY = ("x_in", "x_in", r"$x_\mathrm{in}$")
 _NOTE = "Uncertainties are 95 % expanded uncertainties. CHF lies between the flux given and that of the next step."
+_AT_HELD_POWER = " Where there is no next step, the power was held and the flow, the inlet or the pressure was stepped."
 _SYNTHETIC = "Synthetic data, not measurements. "
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -51,17 +54,33 @@ Rows = Sequence[Mapping[str, Any]]
 
 
 def _caption(title: str, rows: Rows) -> str:
-    return f"{_SYNTHETIC * any(row['synthetic'] for row in rows)}Critical heat flux: {title}. {_NOTE}"
+    note = _NOTE + _AT_HELD_POWER * any(map(_held_its_power, rows))
+    return f"{_SYNTHETIC * any(row['synthetic'] for row in rows)}Critical heat flux: {title}. {note}"
+
+
+def _held_its_power(row: Mapping[str, Any]) -> bool:
+    return row["approach"] not in ("power", "")
+
+
+def _bracketed(rows: Rows) -> Rows:
+    """At a held power the next step has the same flux, which would pass for a very narrow bracket."""
+    return [{**row, "q_eff_next": math.nan} if _held_its_power(row) else row for row in rows]
+
+
+def _columns(rows: Rows) -> Sequence[tuple[str, str, str]]:
+    """The temperature of a boiling inlet says nothing of its quality."""
+    boils = any(row.get("x_in", math.nan) > 0 for row in rows)
+    return [*_COLUMNS[:2], *[_INLET_QUALITY] * boils, *_COLUMNS[2:]]
 
 
 def excel_table(title: str, rows: Rows, display: Display) -> bytes:
     """`rows` are rows of `chf.csv`. Text is written as text, so no cell can become a formula."""
-    sink = io.BytesIO()
+    sink, rows, columns = io.BytesIO(), _bracketed(rows), _columns(rows)
     with xlsxwriter.Workbook(sink, {"in_memory": True}) as book:
         book.set_properties({"created": datetime.datetime(2000, 1, 1)})  # the same table gives the same bytes
         sheet, bold = book.add_worksheet("CHF"), book.add_format({"bold": True})
         headers = ["run"]
-        for column, name, _ in _COLUMNS:
+        for column, name, _ in columns:
             names = [name] if column == "q_eff_next" else [name, f"U_{name}"]
             headers += [display.label(name, column, difference=name.startswith("U_")) for name in names]
         for index, header in enumerate([*headers, "flags"]):
@@ -69,7 +88,7 @@ def excel_table(title: str, rows: Rows, display: Display) -> bytes:
             sheet.set_column(index, index, max(len(header) + 2, 14))
         for line, row in enumerate(rows, start=1):
             sheet.write_string(line, 0, row["run"])
-            numbers = [text for column, _, _ in _COLUMNS for text in rounded_pair(*display.pair(row, column))][:-1]
+            numbers = [text for column, _, _ in columns for text in rounded_pair(*display.pair(row, column))][:-1]
             for index, text in enumerate(numbers, start=1):
                 if text not in ("", MISSING):
                     text = text.replace(MINUS, "-")
@@ -87,6 +106,7 @@ def latex_text(text: str) -> str:
 
 def latex_table(title: str, rows: Rows, display: Display) -> bytes:
     """A `table*` that needs the booktabs package only."""
+    rows, columns = _bracketed(rows), _columns(rows)
 
     def line(cells: Sequence[str]) -> str:
         return "    " + " & ".join(cells) + r" \\"
@@ -95,7 +115,7 @@ def latex_table(title: str, rows: Rows, display: Display) -> bytes:
         line(
             [
                 latex_text(row["run"]) + r"$^\dagger$" * bool(to_note(row["flags"])),
-                *(_math(display.with_error(row, column)) for column, _, _ in _COLUMNS),
+                *(_math(display.with_error(row, column)) for column, _, _ in columns),
             ]
         )
         for row in rows
@@ -105,10 +125,10 @@ def latex_table(title: str, rows: Rows, display: Display) -> bytes:
         r"\begin{table*}",
         r"  \centering\footnotesize\setlength{\tabcolsep}{4pt}",
         rf"  \caption{{{latex_text(_caption(title, rows))}{_footnote(rows)}}}",
-        rf"  \begin{{tabular}}{{l{'c' * len(_COLUMNS)}}}",
+        rf"  \begin{{tabular}}{{l{'c' * len(columns)}}}",
         r"    \toprule",
-        line(["Run", *(symbol for _, _, symbol in _COLUMNS)]),
-        line(["", *(latex_text(display.unit(column)) for column, _, _ in _COLUMNS)]),
+        line(["Run", *(symbol for _, _, symbol in columns)]),
+        line(["", *(latex_text(display.unit(column)) for column, _, _ in columns)]),
         r"    \midrule",
         *body,
         r"    \bottomrule",

@@ -102,7 +102,7 @@ def _panels(result: RunResult, traces: Mapping[str, Trace]) -> dict[str, _Panel]
 
     # A volume flow is drawn as mass flow, with the density of the run's own steps.
     readings = [traces["flow"].between(step.t_start, step.t_end).mean() for step in result.timeline.steps]
-    ratios = (result.steps["mass_flow"] / readings).dropna()
+    ratios = (result.steps["mass_flow"] / readings)[result.steps["mass_flow"] > 0].dropna()
     flow, scale = (among("flow"), float(ratios.median())) if len(ratios) else ({}, 1.0)
     return {
         "power": _Panel("Power", "power", among("power") if any(step.power for step in result.timeline.steps) else {}),

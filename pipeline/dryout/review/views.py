@@ -96,7 +96,8 @@ def result(found: RunResult) -> View:
         if column in table and found.samples.traces.get(name)
     }
     tests = zip(found.verdicts, found.tests.to_dict("records"), strict=True)
-    rise = found.verdict.rise
+    rise, last = found.verdict.rise, last_wall(found.rig, table)
+    at_last = next((name for name in walls if found.rig.position_of(name) == last), "")
     return {
         "tests": [_test(found, verdict, row, display) for verdict, row in tests],
         "steps": steps,
@@ -106,7 +107,7 @@ def result(found: RunResult) -> View:
         "quality": _numbers(table["x_out"]),
         "walls": walls,
         "wall_label": display.label("Wall temperature", "T_in"),
-        "deciding_wall": rise.thermocouple if rise else last_wall(found.rig, table),
+        "deciding_wall": rise.thermocouple if rise else at_last,
         "leading_step": found.verdict.step,
         "has_windows": not found.samples.row_per_step,
     }
@@ -137,6 +138,7 @@ def _panels(rig: Rig) -> Iterator[tuple[str, str, Sequence[str], Callable[[Float
         ("power", "Power", "power", ["power"]),
         ("walls", "Walls", "T_in", list(rig.wall)),
         ("fluid", "Fluid", "T_in", ["T_in", "T_out"]),
+        ("preheater", "Preheater", "power", ["preheater_power"]),
         ("flow", "Flow", "mass_flow", ["flow"]),
         ("pressure", "Pressure", "P_out", ["P_in", "P_out"]),
         ("dP", "Δp", "dP", ["dP"]),

@@ -33,12 +33,14 @@ def check_conduction(steps: pd.DataFrame, rig: Rig) -> Iterator[Finding]:
         return
     conductivity = geometry.conductivity_at(steps.filter(regex="^T_w_").mean(axis=1).fillna(steps["T_in"]))
     along = conductivity * area * (steps["T_bulk_out"] - steps["T_in"]) / geometry.heated_length
-    share = along / (steps["power"] - steps["heat_loss"])
-    is_high = (share > _MOST_AXIAL_IN_BOILING) | ((steps["x_out"] < 0) & (share > _MOST_AXIAL_IN_LIQUID))
+    # Maranzana's M. It is the share of the heat that goes upstream only while it is small, and it can exceed 1.
+    number = along / (steps["power"] - steps["heat_loss"])
+    is_high = (number > _MOST_AXIAL_IN_BOILING) | ((steps["x_out"] < 0) & (number > _MOST_AXIAL_IN_LIQUID))
     if numbers := tuple(steps.loc[is_high, "step"].tolist()):
         message = (
-            f"In {step_list(numbers)}, the solid conducts up to {100 * share[is_high].max():.1f} % of the heat towards "
-            "the inlet. The flux is then not uniform, and local coefficients come out too low."
+            f"In {step_list(numbers)}, the solid carries heat towards the inlet: its axial conduction number is up to "
+            f"{number[is_high].max():.2g}, where the limit is {_MOST_AXIAL_IN_LIQUID:g} for a subcooled outlet and "
+            f"{_MOST_AXIAL_IN_BOILING:g} in boiling. The flux is then not uniform, and local coefficients are biased."
         )
         yield Finding(flags.AXIAL_CONDUCTION, message, steps=numbers)
     coefficients = steps.reindex(columns=[f"h_{name}" for name in rig.wall_positions()])
