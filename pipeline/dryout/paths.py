@@ -3,6 +3,13 @@
 import os
 from pathlib import Path
 
+from platformdirs import user_cache_path
+
+
+def cache_folder() -> Path:
+    """What dryout keeps for this user. No result lies there."""
+    return Path(os.environ.get("DRYOUT_CACHE") or user_cache_path("dryout"))
+
 
 def absolute(path: Path) -> Path:
     """Unlike `resolve`, this leaves a link its own name and place."""

@@ -7,9 +7,8 @@ import os
 from importlib import import_module
 from pathlib import Path
 
-from platformdirs import user_cache_path
-
 from dryout.errors import UsageError
+from dryout.paths import cache_folder
 
 
 def keep_private() -> None:
@@ -19,7 +18,7 @@ def keep_private() -> None:
 
 def own_home() -> Path:
     """Prefect's folder unless the user names one. Only here may dryout delete what Prefect made."""
-    return Path(os.environ.get("DRYOUT_CACHE") or user_cache_path("dryout")) / "prefect"
+    return cache_folder() / "prefect"
 
 
 def load_prefect() -> None:

@@ -2,17 +2,16 @@
 
 import hashlib
 import io
-import os
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from platformdirs import user_cache_path
+
+from dryout.paths import cache_folder
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -22,8 +21,7 @@ _SEAL_SIZE = hashlib.sha256().digest_size
 
 def cached(name: str, build: Callable[[], Arrays]) -> Arrays:
     """What `build` returns, from disk if it was built before and is still as it was written."""
-    root = Path(os.environ.get("DRYOUT_CACHE") or user_cache_path("dryout"))
-    path = root / f"coolprop-{version('CoolProp')}-fits-{_FORMAT}" / f"{name}.npz"
+    path = cache_folder() / f"coolprop-{version('CoolProp')}-fits-{_FORMAT}" / f"{name}.npz"
     with suppress(OSError):
         content = path.read_bytes()
         if content == _sealed(name, content[:-_SEAL_SIZE]):

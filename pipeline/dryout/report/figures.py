@@ -12,7 +12,8 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from dryout.report.style import COLOURS, GREY, MARKERS, render
+from dryout.report.rendering import render
+from dryout.report.style import COLOURS, GREY, MARKERS
 
 # Sizes are in inches.
 HALF_PAGE = (4.6, 3.4)
@@ -131,5 +132,6 @@ class Gallery:
                 continue
             if self.synthetic:
                 mark_synthetic(figure)
-            self.svg[name] = self.files[f"figures/{name}.svg"] = render(figure, "svg")
-            self.files[f"figures/{name}.pdf"] = render(figure, "pdf")
+            files = render(figure)
+            self.svg[name] = files["svg"]
+            self.files |= {f"figures/{name}.{kind}": content for kind, content in files.items()}

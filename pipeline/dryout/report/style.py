@@ -1,14 +1,12 @@
-"""The one look of every figure, and its rendering as SVG and PDF."""
+"""The one look of every figure."""
 
-import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, Literal
+from typing import Any
 
 import matplotlib
 from cycler import cycler
-from matplotlib.figure import Figure
 
 # The palette of Okabe and Ito, which stays distinct under colour blindness. Markers differ too, for print.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK = COLOURS = (
@@ -52,10 +50,3 @@ def styled() -> Iterator[None]:
         matplotlib.rcParams.update(_STYLE)
         warnings.filterwarnings("ignore", message="Glyph .* missing")
         yield
-
-
-def render(figure: Figure, kind: Literal["svg", "pdf"]) -> bytes:
-    """The figure as a file. It carries no date, so the same figure gives the same bytes."""
-    sink = io.BytesIO()
-    figure.savefig(sink, format=kind, metadata={"Date" if kind == "svg" else "CreationDate": None})
-    return sink.getvalue()
