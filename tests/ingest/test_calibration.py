@@ -107,3 +107,11 @@ def test_only_a_loop_whose_zero_is_at_4_ma_is_broken_below_it(tmp_path, offset, 
 
 def test_a_thermometer_at_the_flow_meter_is_used_unless_the_rig_says_otherwise():
     assert small_rig({"T_meter": {"value": "5 degC"}}).sensors.flow.temperature == "T_meter"
+
+
+def test_a_chopped_preheater_is_multiplied_reading_by_reading_in_a_long_log(tmp_path):
+    """20 V and 5 A for half of the time are 50 W. The product of the means would be 25 W."""
+    on = np.tile([1.0, 1.0, 1.0, 0.0, 0.0, 0.0], 200_000)
+    log = write_log(tmp_path / "a.csv", time=np.arange(len(on)) / 1e4, tc=30 + 0 * on, U=20 * on, I=5 * on)
+    preheater = {"voltage": column("U", "V"), "current": column("I", "A"), "T_in": {"value": "20 degC"}}
+    assert read(log, preheater=preheater).traces["preheater_power"].mean() == pytest.approx(50)

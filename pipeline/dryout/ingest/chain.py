@@ -26,10 +26,8 @@ from dryout.ingest.recording import SPIKES, Pace, Recorder
 from dryout.ingest.samples import Samples, Trace
 from dryout.ingest.unused_keys import note_unused_keys
 from dryout.rig import Rig
-from dryout.rig.sensors import PREHEATER, Sensor
+from dryout.rig.sensors import INDISPENSABLE, PREHEATER, Sensor
 from dryout.units import parse_quantity, split_quantity
-
-_INDISPENSABLE = ("voltage", "current", "resistance", "power", "flow", "T_in", "P_out")
 
 Recorded = Sequence[tuple[Sequence[Piece], Pace]]
 """The recordings of each stream, with how it was logged. The first is the main logger's."""
@@ -199,10 +197,8 @@ def _sound_temperatures(
 
 
 def _note_dead_sensors(traces: Mapping[str, Trace], tally: Tally, where: str) -> None:
-    for name in [
-        name for name in dict.fromkeys([*_INDISPENSABLE, *traces]) if name in traces and not len(traces[name])
-    ]:
-        if name in _INDISPENSABLE:
+    for name in [name for name in dict.fromkeys([*INDISPENSABLE, *traces]) if name in traces and not len(traces[name])]:
+        if name in INDISPENSABLE:
             causes = " ".join(finding.message for finding in tally.findings() if finding.sensor == name)
             raise DataError(
                 f"{where}: {name} has no valid reading, and no result is possible without it. {causes} Check its "

@@ -18,6 +18,7 @@ from dryout.ingest.clocks.time_order import Rows, Timeline, Windows, read_rows
 from dryout.ingest.quality.bad_readings import find_spikes, is_overload, possible_range
 from dryout.ingest.quality.tally import Tally
 from dryout.ingest.samples import Trace
+from dryout.rig.sensors import PREHEATER
 
 _MARGIN = 1 << 13
 _FEWEST_SAMPLES_PER_PULSE = 2.5
@@ -138,10 +139,10 @@ class Recorder:
         self._clock, self._channels, self._pace, self._tally = clock, channels, pace, Tally()
         self._timeline, self._windows = Timeline(clock, self._tally, typed=pace != "logged"), Windows(window, _MARGIN)
         self._collectors = {name: _Collector(c, pace, self._tally, Binner(limit)) for name, c in channels.items()}
-        self._lines, self._power = Binner(limit), Binner(limit)
+        self._lines = Binner(limit)
         self._span = np.inf, np.inf
         # Multiplied reading by reading, since a chopped supply's mean power is not the product of its means.
-        self._multiplies = pace != "typed" and {"voltage", "current"} <= channels.keys()
+        self._powers = {heater: Binner(limit) for heater in _with_both_meters(channels) if pace != "typed"}
 
     def read(self) -> None:
         """Take in the rows that the sheet gives now."""
@@ -163,7 +164,7 @@ class Recorder:
         if clock.assumes_seconds:
             self._tally.add(flags.ASSUMED_SECONDS, None, seconds_assumed(clock))
         traces = {name: collector.binner.trace() for name, collector in collectors.items()}
-        traces |= {"power": self._power.trace()} if self._multiplies else {}
+        traces |= {f"{heater}power": binner.trace() for heater, binner in self._powers.items()}
         found = {name: collector.peaks for name, collector in collectors.items() if collector.peaks}
         peaks = {name: Trace.of(*map(np.concatenate, zip(*parts, strict=True))) for name, parts in found.items()}
         return Recording(traces, numbers, self._span, peaks, clock.zero(), self._timeline, self._tally)
@@ -176,25 +177,29 @@ class Recorder:
     def _take(self, rows: Rows, core: slice) -> None:
         time, tick = rows.time[core], self._timeline.tick
         moments = Moments(time)
-        for binner in (self._lines, self._power, *(collector.binner for collector in self._collectors.values())):
+        for binner in (
+            self._lines,
+            *self._powers.values(),
+            *(collector.binner for collector in self._collectors.values()),
+        ):
             binner.expect(self._clock.sheet.least_rows, tick)
         self._span = min(self._span[0], float(time[0])), float(time[-1])
         self._lines.add(moments, rows.lines[core].astype(np.float64))
         taken = {name: collector.take(rows, core, moments, tick) for name, collector in self._collectors.items()}
         if self._pace == "typed":
             _refuse_half_a_power(self._clock, self._channels, rows)
-        if self._multiplies:
-            (volts, has_volts), (amps, has_amps) = taken["voltage"], taken["current"]
+        for heater, binner in self._powers.items():
+            (volts, has_volts), (amps, has_amps) = taken[f"{heater}voltage"], taken[f"{heater}current"]
             both = np.ones(len(time), bool)
             for valid in (has_volts, has_amps):
                 both &= True if valid is None else valid
-            self._power.add(Moments(time[both]), volts[both] * amps[both])
+            binner.add(Moments(time[both]), volts[both] * amps[both])
 
     def _copy(self) -> Self:
         twin, tally = copy(self), Tally()
         tally.absorb(self._tally, 0.0)
         twin._tally, twin._timeline, twin._windows = tally, self._timeline.copy(tally), copy(self._windows)
-        twin._lines, twin._power = self._lines.copy(), self._power.copy()
+        twin._lines, twin._powers = self._lines.copy(), {name: own.copy() for name, own in self._powers.items()}
         twin._collectors = {
             name: replace(collector, tally=tally, binner=collector.binner.copy(), peaks=list(collector.peaks))
             for name, collector in self._collectors.items()
@@ -202,10 +207,18 @@ class Recorder:
         return twin
 
 
+def _with_both_meters(channels: Mapping[str, Channel]) -> list[str]:
+    """The heaters whose voltage and current are both among these channels, by what their names begin with."""
+    return [heater for heater in ("", PREHEATER) if {f"{heater}voltage", f"{heater}current"} <= channels.keys()]
+
+
 def _refuse_half_a_power(clock: ClockReader, channels: Mapping[str, Channel], rows: Rows) -> None:
     """A new voltage times the last entry's current would be a plausible, wrong power."""
-    columns = [channels[name].column for name in ("voltage", "current") if name in channels]
-    blanks = [np.isnan(rows.values[column]) for column in columns if column is not None]
-    for line in rows.lines[blanks[0] != blanks[1]][:1] if len(blanks) == 2 else ():
-        place = f"{clock.sheet.label}, {clock.sheet.counted_in} {line}"
-        raise DataError(f"{place}: this row has only one of voltage and current. Fill in the other.")
+    for heater in _with_both_meters(channels):
+        columns = [channels[heater + role].column for role in ("voltage", "current")]
+        blanks = [np.isnan(rows.values[column]) for column in columns if column is not None]
+        for line in rows.lines[blanks[0] != blanks[1]][:1] if len(blanks) == 2 else ():
+            place = f"{clock.sheet.label}, {clock.sheet.counted_in} {line}"
+            raise DataError(
+                f"{place}: this row has only one of {heater}voltage and {heater}current. Fill in the other."
+            )

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -12,7 +11,16 @@ from dryout.rig.clock import Clock, FileSettings
 from dryout.rig.decisions import Decision, ExcludeSensor, SignOff
 from dryout.rig.fields import Pressure, Table, Words
 from dryout.rig.geometry import Geometry, Tube
-from dryout.rig.sensors import PREHEATER, Instrument, Preheater, Sensor, Sensors, WallThermocouple, overlay_sensor
+from dryout.rig.sensors import (
+    INDISPENSABLE,
+    PREHEATER,
+    Instrument,
+    Preheater,
+    Sensor,
+    Sensors,
+    WallThermocouple,
+    overlay_sensor,
+)
 from dryout.rig.settings import (
     ChfSettings,
     ComparisonSettings,
@@ -23,8 +31,6 @@ from dryout.rig.settings import (
     PressureDropSettings,
     SteadySettings,
 )
-
-_INDISPENSABLE = {"power", "voltage", "current", "resistance", "flow", "T_in", "P_out"}
 
 
 @dataclass(frozen=True)
@@ -78,7 +84,7 @@ class Rig(Table):
 
     def dispensable_sensors(self) -> list[str]:
         """Those that a decision can exclude."""
-        return [name for name in self.all_sensors() if name not in _INDISPENSABLE]
+        return [name for name in self.all_sensors() if name not in INDISPENSABLE]
 
     def _loop_sensors(self) -> dict[str, Sensor]:
         preheater = self.preheater.present() if self.preheater else {}
@@ -96,11 +102,6 @@ class Rig(Table):
 
     def rakes(self) -> dict[str, WallPosition]:
         return {name: position for name, position in self.wall_positions().items() if position.is_rake}
-
-    def calibration_files(self, folder: Path) -> list[Path]:
-        """The tables that the sensors' calibrations read. `folder` is the rig file's."""
-        names = (sensor.calibration_file for sensor in self.all_sensors().values())
-        return sorted({folder / name for name in names if name})
 
     @model_validator(mode="before")
     @classmethod
@@ -201,7 +202,7 @@ class Rig(Table):
         for name in (d.sensor for d in self.decision if isinstance(d, ExcludeSensor)):
             if name not in known:
                 raise ValueError(f"decision: there is no sensor '{name}'.{suggestion(name, known)}")
-            if name in _INDISPENSABLE:
+            if name in INDISPENSABLE:
                 raise ValueError(
                     f"decision: no result is possible without {name}. Give it another column or a constant "
                     "value in this file, or exclude the run."

@@ -9,13 +9,15 @@ from pydantic import Field, model_validator
 
 from dryout.arrays import Floats
 from dryout.rig.accuracy import parse_accuracy
-from dryout.rig.calibration import Calibration, Lookup, Pulses, Rotameter
+from dryout.rig.calibration import Calibration, Pulses, Rotameter
 from dryout.rig.fields import ColumnName, Distance, Table, Words
 from dryout.rig.settings import HeatLossSettings
 from dryout.units import conversion, is_convertible, is_gauge, parse_quantity, split_quantity
 
 PREHEATER = "preheater_"
 """Before a role of `[preheater]`, it makes the name of that sensor."""
+INDISPENSABLE = ("voltage", "current", "resistance", "power", "flow", "T_in", "P_out")
+"""The roles without which there is no result, if the rig has them."""
 
 
 class Instrument(Table):
@@ -63,10 +65,6 @@ class Sensor(Instrument):
             parse_quantity(self.value, self.unit, difference=True)
             if isinstance(calibration, Pulses) and not is_convertible(self.unit, "Hz"):
                 raise ValueError("a pulse train cannot be a constant value. Give its frequency in Hz.")
-
-    @property
-    def calibration_file(self) -> str | None:
-        return self.calibration.file if isinstance(self.calibration, Lookup | Rotameter) else None
 
     @property
     def reading_unit(self) -> str:
