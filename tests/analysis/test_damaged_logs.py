@@ -52,7 +52,7 @@ def test_a_loss_larger_than_the_power_costs_only_that_steps_fluxes():
 
 
 def test_a_diagnostic_that_fails_costs_only_itself(monkeypatch):
-    monkeypatch.setattr("dryout.reduce.table.find_onset", lambda *_: 1 / 0)
+    monkeypatch.setattr("dryout.reduce.chain.find_onset", lambda *_: 1 / 0)
     result = analysed(simulated(heat_sink(), water_run()).log, heat_sink())
     assert (result.point["status"], result.point["step"]) == ("reached", 9)
     assert "diagnostic_failed" in result.point["flags"]

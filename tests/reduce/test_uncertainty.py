@@ -7,7 +7,7 @@ from uncertainties import ufloat
 from dryout.fluids import get_fluid
 from dryout.ingest import Trace
 from dryout.reduce.model import reduce_readings
-from dryout.reduce.readings import scatter_of_mean
+from dryout.reduce.scatter import scatter_of_mean
 from tests.support import analysed, flags_of, heat_sink, microtube, simulated, water_run
 
 QUIET = {"power_noise": 0, "mains_wander": 0, "temperature_noise": 0, "boiling_noise": 0, "flow_noise": 0}

@@ -9,7 +9,7 @@ import pytest
 
 from dryout.ingest import Samples, Trace
 from dryout.ingest.bins import Binner, Moments
-from dryout.review import views
+from dryout.review import page_data
 from dryout.simulate.example import MICROTUBE
 from dryout.store.manifest import read_manifest
 from dryout.store.results import locked, locked_for_serve
@@ -172,7 +172,7 @@ def test_any_zoom_into_millions_of_rows_is_small_and_keeps_a_peak_of_one_reading
     binner.add(Moments(time), wall)
     samples, moment = Samples({"tc4": binner.trace(), "power": Trace.of([0, time[-1]], [1, 1])}), time[1_234_567]
     for reach in (math.inf, 100, 1, 0.02):
-        panels = views.traces(samples, heat_sink(), moment - reach, moment + reach)["panels"]
+        panels = page_data.traces(samples, heat_sink(), moment - reach, moment + reach)["panels"]
         line = panels[1]["lines"][0]
         assert len(line["value"]) <= 1400
         assert max(line["value"]) == pytest.approx(400 - 273.15)

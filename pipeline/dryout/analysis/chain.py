@@ -7,8 +7,9 @@ import pandas as pd
 
 from dryout.analysis import decisions as human
 from dryout.analysis.flags import INCOMPLETE_POINT
+from dryout.analysis.points import POINT_NEEDS
 from dryout.analysis.result import RunResult
-from dryout.analysis.tables import POINT_NEEDS, budget_of, budgeted, flagged_steps, headline, tests_table
+from dryout.analysis.tables import budget_of, budgeted, flagged_steps, headline, tests_table
 from dryout.chf import Verdict, caveats, find_backflow
 from dryout.chf.flags import VAPOUR_BACKFLOW
 from dryout.flags import Finding, step_list

@@ -1,6 +1,6 @@
-"""A run's finished tables: flags on the steps, a row for each test, and such a row as a CHF point."""
+"""A run's finished tables: flags on the steps, a row for each test, and the uncertainty budget."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,14 +12,13 @@ from dryout.chf.flags import EXCURSION
 from dryout.flags import Finding, join_flags, with_flag
 from dryout.fluids.flags import OF_FLUIDS
 from dryout.reduce import Reduction
+from dryout.reduce.boiling import LEAST_BOILING_SUPERHEAT
 from dryout.reduce.checks import run_loss
 from dryout.reduce.flags import ONSET_OF_BOILING, UNSTEADY
 from dryout.reduce.onset import Onset
 from dryout.rig import Rig
-from dryout.rig.geometry import Custom, HeatSink
 from dryout.steps import Step, Timeline
 
-POINT_NEEDS = ("G", "P_out", "T_in", "q_p")
 _CHF_LEADING = (
     "q_eff",
     "U_q_eff",
@@ -34,8 +33,6 @@ _CHF_LEADING = (
     "x_out",
 )
 _OF_A_STEP_ONLY = ["test", "changed", "steady", "excluded", "loss_measured", "U_loss_measured"]
-_LEAST_BOILING_SUPERHEAT = 2.0  # K; under it no cavity nucleates, or a thermocouple's error hides it
-_IN_A_POINT = ("G", "P_in", "P_out", "T_in", "dh_sub", "x_in", "x_out", "x_out_cell", "q_eff", "q_p")
 
 
 def concerns(finding: Finding, step: Step) -> bool:
@@ -117,7 +114,7 @@ def _kind(verdict: Verdict, steps: Sequence[Step], table: pd.DataFrame) -> str:
     if not any(step.power for step in steps):
         return "adiabatic"
     superheat = table.filter(regex="^T_w_").max(axis=1) - table["T_sat"]
-    is_liquid = (table["x_out"] < 0) & (superheat < _LEAST_BOILING_SUPERHEAT)
+    is_liquid = (table["x_out"] < 0) & (superheat < LEAST_BOILING_SUPERHEAT)
     return (
         "single_phase" if verdict.next_step is None and verdict.status != "reached" and is_liquid.all() else "boiling"
     )
@@ -152,24 +149,3 @@ def limiting_source(budget: pd.DataFrame, quantity: str) -> str | None:
     """The instrument or size to improve first, if `quantity` is to be known better."""
     sources = budget.loc[budget["quantity"] == quantity, "source"]
     return str(sources.iloc[0]) if len(sources) else None
-
-
-def point_description(rig: Rig) -> dict[str, Any]:
-    """The columns of a points table that come from the rig file, as plain data in SI."""
-    geometry = rig.geometry
-    if isinstance(geometry, HeatSink):
-        shape = {name: getattr(geometry, name) for name in ("channel_width", "channel_height", "heated_sides")}
-    else:
-        shape = {"diameter": float(geometry.section().heated_diameter.m_as("m"))}
-    shape |= {"shape": "custom"} if isinstance(geometry, Custom) else {}
-    sizes = {"channels": geometry.section().channels, **shape, "heated_length": geometry.heated_length}
-    return {"fluid": rig.fluid, **sizes} | ({"orientation": geometry.orientation} if geometry.orientation else {})
-
-
-def as_point(chf: Mapping[str, Any], description: Mapping[str, Any]) -> dict[str, Any] | None:
-    """A row of a points table from a row of `chf.csv`; None unless CHF was reached at known conditions."""
-    if chf["status"] != "reached" or chf.get("superseded") or not all(chf[name] > 0 for name in POINT_NEEDS):
-        return None
-    values = {column: chf.get(column, np.nan) for name in _IN_A_POINT for column in (name, f"U_{name}")}
-    rest = {name: chf[name] for name in ("q_eff_next", "synthetic", "flags")}
-    return {"run": chf["run"], "test": chf.get("test", 1), "mode": chf.get("mode", ""), **description, **values, **rest}

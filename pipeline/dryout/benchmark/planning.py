@@ -16,7 +16,6 @@ from dryout.correlations import ROUND, Conditions, Correlation, by_name
 from dryout.errors import DataError, UnitError, UsageError
 from dryout.fluids import get_fluid
 from dryout.rig import Rig, load_rig
-from dryout.rig.geometry import Custom, HeatSink
 from dryout.units import Quantity, magnitude, parse_quantity
 from dryout_schemas.glossary import unit_of
 
@@ -59,7 +58,7 @@ class Plan:
         values: Values = {"fluid": fluid or rig.fluid} if rig else {"fluid": fluid} if fluid else {}
         for name, value in given.items():
             values |= _in_si(name, value, spelled(name), rig.barometer if rig else None)
-        values |= _geometry(rig) if rig else counts
+        values |= rig.geometry.channel_columns() if rig else counts
         _check_complete([*values, *given], spelled)
         area = _flow_area(values, rig)
         points = _points(_resolved(values, area, folder, spelled), folder)
@@ -126,15 +125,6 @@ def _in_si(name: str, value: Quantity | str, label: str, barometer: float | None
         return {"volume_flow": converted("m^3/s")}
     except UnitError:
         return {"mass_flow": converted("kg/s")}
-
-
-def _geometry(rig: Rig) -> Values:
-    geometry, section = rig.geometry, rig.geometry.section()
-    values: Values = {"heated_length": geometry.heated_length, "channels": section.channels}
-    if isinstance(geometry, HeatSink):
-        return values | {name: getattr(geometry, name) for name in ("channel_width", "channel_height", "heated_sides")}
-    shape = {"shape": "custom"} if isinstance(geometry, Custom) else {}
-    return values | shape | {"diameter": section.heated_diameter.m_as("m")}
 
 
 def _check_complete(names: Sequence[str], spelled: Callable[[str], str]) -> None:

@@ -4,10 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dryout.correlations import conditions
 from dryout.fluids import Saturation
 from dryout.reduce.equations import CONDUCTIVITY, HEAT_FLUX, MASS_FLUX
 from dryout.units import STANDARD_GRAVITY, Quantity, quantity, ureg
 
+LEAST_BOILING_SUPERHEAT = 2.0  # K; under it no cavity nucleates, or a thermocouple's error hides it
+
+_SATURATION_UNITS = ("K", "kg/m^3", "kg/m^3", "J/kg", "J/kg", "J/(kg*K)", "Pa*s", "Pa*s", "W/(m*K)", "N/m")
 _GRAVITY = quantity(STANDARD_GRAVITY, "m/s^2")
 _FIN_ITERATIONS = 40
 
@@ -28,8 +32,7 @@ class Saturated(NamedTuple):
 
 
 def with_units(saturation: Saturation) -> Saturated:
-    units = ("K", "kg/m^3", "kg/m^3", "J/kg", "J/kg", "J/(kg*K)", "Pa*s", "Pa*s", "W/(m*K)", "N/m")
-    return Saturated(*map(quantity, saturation, units))
+    return Saturated(*map(quantity, saturation, _SATURATION_UNITS))
 
 
 @ureg.check(HEAT_FLUX, "[temperature]", "[length]", "[length]", "[length]", "[length]", CONDUCTIVITY)
@@ -78,15 +81,10 @@ def cavity_radius(q_p: Quantity, fluid: Saturated) -> Quantity:
 @ureg.check(HEAT_FLUX, MASS_FLUX, "[length]", None)
 def net_vapour_quality(q_p: Quantity, G: Quantity, diameter: Quantity, fluid: Saturated) -> Quantity:
     """The quality at which vapour starts to survive: Sun et al., as in Roday and Jensen (2009) eqs. 3 to 7."""
-    buoyancy = (fluid.rho_f - fluid.rho_g) * _GRAVITY
-    density_ratio = (fluid.rho_f / fluid.rho_g).to("")
-    bubble = (fluid.sigma / (buoyancy + 0.75 * G**2 / (diameter * fluid.rho_f))) ** 0.5
-    rise_speed = 1.41 * (buoyancy * fluid.sigma / fluid.rho_f**2) ** 0.25
-    reynolds = (fluid.rho_f * rise_speed * bubble / fluid.mu_f).to("")
-    prandtl = (fluid.mu_f * fluid.cp_f / fluid.k_f).to("")
-    interface = fluid.k_f / bubble * reynolds**0.5 * prandtl**-1.2 * density_ratio**-0.41
-    load = (1.6 * density_ratio * q_p * fluid.cp_f / (interface * fluid.h_fg)).to("")
-    return (1 - (1 + load) ** 0.5) / (2 * density_ratio)
+    in_si = Saturation(*(value.m_as(unit) for value, unit in zip(fluid, _SATURATION_UNITS, strict=True)))
+    return quantity(
+        conditions.net_vapour_quality(q_p.m_as("W/m^2"), G.m_as("kg/(m^2*s)"), diameter.m_as("m"), in_si), ""
+    )
 
 
 @ureg.check(HEAT_FLUX, MASS_FLUX, "[length]", None)

@@ -10,7 +10,7 @@ from dryout.arrays import Bools, Floats
 from dryout.errors import DataError
 from dryout.flags import Finding
 from dryout.reduce import flags
-from dryout.reduce.readings import student_95
+from dryout.reduce.scatter import student_95
 from dryout.reduce.state import Key
 from dryout.reduce.uncertainty import Propagation, Source
 from dryout.rig.settings import HeatLossSettings

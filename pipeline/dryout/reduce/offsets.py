@@ -10,7 +10,7 @@ from dryout.fluids import Fluid
 from dryout.ingest import Samples, Trace
 from dryout.reduce import flags
 from dryout.reduce.inlet import SURELY_LIQUID
-from dryout.reduce.readings import scatter_of_mean
+from dryout.reduce.scatter import scatter_of_mean
 from dryout.rig import Rig
 from dryout.steps import Timeline
 from dryout.steps.series import thinned, trend

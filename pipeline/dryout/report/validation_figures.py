@@ -15,8 +15,8 @@ from dryout.report.numbers import Display
 from dryout.report.style import BLACK, GREY
 from dryout.rig import Rig
 from dryout.validation import Validation, references
+from dryout.validation.criteria import Check
 from dryout.validation.references import LAMINAR_UP_TO, TURBULENT_FROM, Duct
-from dryout.validation.verdict import Check
 
 Entries = list[tuple[str, Artist]]
 

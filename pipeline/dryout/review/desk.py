@@ -12,12 +12,12 @@ from dryout.errors import DataError, DryoutError
 from dryout.lab.faults import fault_of
 from dryout.lab.sweep import Request
 from dryout.lab.update import bring_up_to_date
-from dryout.review import listing, messages, views
+from dryout.review import messages, page_data, worklist
 from dryout.review.finished import FinishedRun
 from dryout.review.live import LiveRun
 from dryout.review.margins import stored_points
+from dryout.review.page_data import View
 from dryout.review.run_file import ChangedOnDisk
-from dryout.review.views import View
 from dryout.review.watching import WatchedLab, stamp_of
 from dryout.store.files import data_digest
 from dryout.store.manifest import MANIFEST, stored_manifest
@@ -45,9 +45,9 @@ class Desk:
     def runs(self) -> View:
         with self._lock:
             statuses = self._lab.statuses(lab := self._lab.find())
-        rows = [listing.entry(label, status, stored_manifest(self.out / label)) for label, status in statuses.items()]
+        rows = [worklist.entry(label, status, stored_manifest(self.out / label)) for label, status in statuses.items()]
         problems = [problem.message for problem in lab.problems]
-        return {"lab": self.raw.name, "runs": sorted(rows, key=listing.urgency), "problems": problems}
+        return {"lab": self.raw.name, "runs": sorted(rows, key=worklist.urgency), "problems": problems}
 
     def look(self, asked: messages.Look) -> View:
         """The run as it is now; only its `stamp` and `age` if the page has it already."""
@@ -60,9 +60,9 @@ class Desk:
                 return answer
             try:
                 if not is_live:
-                    return answer | views.finished(self._finished(label), stored_manifest(out / label))
+                    return answer | page_data.finished(self._finished(label), stored_manifest(out / label))
                 (live := self._live(label)).update()
-                return answer | views.live(live, stored_points(out, run.rig_file.parent.name, but=run.name))
+                return answer | page_data.live(live, stored_points(out, run.rig_file.parent.name, but=run.name))
             except DryoutError as error:
                 self._open.pop(label, None)
                 return answer | {"mode": "live" if is_live else "unreadable", "problem": str(error)}
@@ -75,11 +75,11 @@ class Desk:
         source = known and (known.run.loaded if isinstance(known.run, FinishedRun) else known.run)
         if not source or not (samples := source.samples):
             return {"panels": [], "end": 0}
-        return views.traces(samples, source.rig, asked.start, asked.end)
+        return page_data.traces(samples, source.rig, asked.start, asked.end)
 
     def preview(self, draft: messages.Draft) -> View:
         with self._lock:
-            return views.result(self._finished(draft.run).preview(draft))
+            return page_data.result(self._finished(draft.run).preview(draft))
 
     def save(self, saving: messages.Saving) -> View:
         def edit(run: FinishedRun) -> str:

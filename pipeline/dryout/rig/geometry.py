@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -64,6 +64,13 @@ class _Geometry(Table):
 
     @abstractmethod
     def section(self) -> Section: ...
+
+    def channel_columns(self) -> dict[str, Any]:
+        """The channel as the columns of a points table of CHF, in SI."""
+        return {"channels": self.section().channels, **self._shape_columns(), "heated_length": self.heated_length}
+
+    def _shape_columns(self) -> dict[str, Any]:
+        return {"diameter": float(self.section().heated_diameter.m_as("m"))}
 
     def conductivity_at(self, temperature: ArrayLike) -> Floats:
         """In W/(m K); NaN if none is stated. A table is read linearly, and keeps its end values beyond its ends."""
@@ -148,6 +155,9 @@ class HeatSink(Block):
             cell_width=quantity(self.cell_width, "m"),
         )
 
+    def _shape_columns(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("channel_width", "channel_height", "heated_sides")}
+
 
 class Tube(_Geometry):
     """A round tube heated by current through its wall and insulated outside."""
@@ -187,6 +197,9 @@ class Custom(Block):
     def section(self) -> Section:
         sizes = self.flow_area, self.heated_perimeter, self.wetted_perimeter, self.heated_length
         return _single_channel(*sizes)
+
+    def _shape_columns(self) -> dict[str, Any]:
+        return super()._shape_columns() | {"shape": "custom"}
 
 
 Geometry = Annotated[HeatSink | Tube | Custom, Field(discriminator="kind")]

@@ -10,6 +10,7 @@ from dryout.arrays import Bools, Floats
 from dryout.fluids import Fluid
 from dryout.fluids.liquid import LiquidCurve
 from dryout.reduce import Reduction
+from dryout.reduce.boiling import LEAST_BOILING_SUPERHEAT
 from dryout.reduce.state import Inputs, Key
 from dryout.reduce.uncertainty import Propagation, Source, propagate
 from dryout.rig import Rig
@@ -18,7 +19,6 @@ from dryout.units import STANDARD_GRAVITY
 from dryout.validation import references
 
 _NEEDED = ("power", "heat_loss", "loss_measured", "G", "T_in", "dP_channel")
-_BOILING_SUPERHEAT = 2.0  # K; under it no cavity nucleates
 
 
 def liquid_flow_columns(reduction: Reduction, rig: Rig, fluid: Fluid) -> pd.DataFrame:
@@ -41,7 +41,7 @@ def liquid_flow_columns(reduction: Reduction, rig: Rig, fluid: Fluid) -> pd.Data
 
 
 def _is_liquid(steps: pd.DataFrame) -> Bools:
-    boils = (steps.filter(regex="^superheat_") > _BOILING_SUPERHEAT).any(axis=1)
+    boils = (steps.filter(regex="^superheat_") > LEAST_BOILING_SUPERHEAT).any(axis=1)
     is_subcooled = (steps["x_out"] + steps["U_x_out"] < 0) & steps["T_in"].notna()
     return (steps["steady"] & ~steps["excluded"] & (steps["G"] > 0) & is_subcooled & ~boils).to_numpy(bool)
 

@@ -1,7 +1,7 @@
-"""The steps table of a run, with uncertainties and findings."""
+"""The stages of the reduction in order: from the steps to their table, with uncertainties and findings."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -15,29 +15,25 @@ from dryout.ingest import Samples
 from dryout.reduce import flags
 from dryout.reduce.checks import check_heat_loss, check_rig, check_steps
 from dryout.reduce.containment import diagnostic, without_impossible_values
-from dryout.reduce.end_losses import end_loss_inputs
 from dryout.reduce.heat_loss import (
     LossFit,
     LossPoints,
     can_be_fitted,
     check_fit,
     fit_heat_loss,
-    loss_inputs,
     loss_points,
     single_phase,
-    stated_loss,
 )
 from dryout.reduce.inlet import BY_PREHEATER, check_inlet, needs_the_preheater
+from dryout.reduce.inputs import InletSubstitute, model_inputs
 from dryout.reduce.model import reduce_readings
 from dryout.reduce.offsets import Offsets, check_offsets
 from dryout.reduce.onset import Onset, find_onset
 from dryout.reduce.oscillation import measure_swing, pressure_drop
-from dryout.reduce.rakes import check_conductivity, check_rakes, thermocouple_means
-from dryout.reduce.readings import sensor_sources, size_inputs, window_means
+from dryout.reduce.rake_checks import check_conductivity, check_rakes, thermocouple_means
 from dryout.reduce.same_conditions import sets_other_conditions
 from dryout.reduce.stability import check_oscillation
-from dryout.reduce.state import Inputs, Key
-from dryout.reduce.uncertainty import Propagation, Source, propagate
+from dryout.reduce.uncertainty import Propagation, propagate
 from dryout.rig import Rig
 from dryout.steps import Step
 
@@ -55,20 +51,6 @@ _LEADING = (
     "x_out",
     "x_out_cell",
 )
-_INLET: Key = ("reading", "T_in")
-
-
-@dataclass(frozen=True)
-class InletSubstitute:
-    """The inlet temperature of `steps` is to be the mean of that of the `reference` steps."""
-
-    steps: tuple[int, ...]
-    reference: tuple[int, ...]
-
-    def applied(self, values: Floats) -> Floats:
-        result = values.copy()
-        result[np.subtract(self.steps, 1)] = values[np.subtract(self.reference, 1)].mean()
-        return result
 
 
 @dataclass(frozen=True)
@@ -83,54 +65,6 @@ class Reduction:
     offsets: Offsets | None
 
 
-def measurement(
-    samples: Samples,
-    rig: Rig,
-    steps: Sequence[Step],
-    inlets: Sequence[InletSubstitute],
-    fit: LossFit | None,
-    offsets: Offsets | None,
-) -> tuple[Inputs, list[Source]]:
-    """The inputs of the measurement model and the sources of error in them."""
-    means = window_means(samples, steps)
-    sources = list(sensor_sources(samples, rig, steps, means))
-    for name, offset in offsets.of.items() if offsets and offsets.are_applied else ():
-        means["reading", name] -= offset.value
-        error = np.full(len(steps), offset.uncertainty)
-        sources.append(Source(f"offset of {name}", "scatter", {("reading", name): error}))
-    for inlet in inlets:
-        means[_INLET] = inlet.applied(means[_INLET])
-        sources = [
-            replace(source, shifts={_INLET: inlet.applied(source.shifts[_INLET])}) if source.name == "T_in" else source
-            for source in sources
-        ]
-    sizes, tolerances = size_inputs(rig, len(steps))
-    loss, sources = loss_inputs(rig.heat_loss, fit, [*sources, *tolerances], len(steps))
-    if rig.preheater:
-        coefficients, error_of_loss = stated_loss(rig.preheater.heat_loss, "preheater loss", len(steps))
-        loss, sources = loss | coefficients, [*sources, error_of_loss]
-    ends, errors_of_ends = end_loss_inputs(rig.pressure_drop, len(steps))
-    return _without_zero_errors({**means, **sizes, **loss, **ends}, [*sources, *errors_of_ends], steps)
-
-
-def _without_zero_errors(inputs: Inputs, sources: list[Source], steps: Sequence[Step]) -> tuple[Inputs, list[Source]]:
-    """A heater that is off gives no heat, and an empty section has no flow and loses all, whatever the meters show."""
-    is_off, is_dry = np.array([not step.power for step in steps]), np.array([step.is_dry for step in steps])
-    known: dict[Key, tuple[Bools, float]] = {
-        ("reading", "power"): (is_off, 0.0),
-        ("reading", "flow"): (is_dry, 0.0),
-        ("loss", "fraction"): (is_dry, 1.0),
-        ("loss", "intercept"): (is_off | is_dry, 0.0),
-        ("loss", "slope"): (is_off | is_dry, 0.0),
-    }
-
-    def exact(shifts: Inputs) -> Inputs:
-        return {key: np.where(known[key][0], 0.0, shift) if key in known else shift for key, shift in shifts.items()}
-
-    fixed = {key: np.where(where, value, inputs.get(key, np.nan)) for key, (where, value) in known.items()}
-    return {**inputs, **fixed}, [replace(source, shifts=exact(source.shifts)) for source in sources]
-
-
 def reduce_steps(
     samples: Samples,
     rig: Rig,
@@ -141,7 +75,7 @@ def reduce_steps(
     fit: LossFit | None = None,
     offsets: Offsets | None = None,
 ) -> Reduction:
-    inputs, sources = measurement(samples, rig, steps, inlets, fit, offsets)
+    inputs, sources = model_inputs(samples, rig, steps, inlets, fit, offsets)
     if rig.preheater:
         # It is chosen once for each step, since a sensitivity must not straddle the two equations.
         inputs = {**inputs, BY_PREHEATER: needs_the_preheater(reduce_readings(inputs, rig, fluid)).astype(float)}

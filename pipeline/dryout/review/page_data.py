@@ -22,8 +22,8 @@ from dryout.report.numbers import Display, significant
 from dryout.report.traces import decimated
 from dryout.review import margins
 from dryout.review.finished import FinishedRun
-from dryout.review.listing import signature_of
 from dryout.review.live import LiveRun, alert, step_in_progress
+from dryout.review.worklist import signature_of
 from dryout.rig import Rig
 from dryout.rig.decisions import StepDecision
 from dryout.steps import Step
