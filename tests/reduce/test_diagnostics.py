@@ -7,6 +7,8 @@ from CoolProp.CoolProp import PropsSI
 
 from dryout.errors import DataError
 from dryout.reduce.ledinegg import find_negative_slopes
+from dryout.report.negative_slopes import negative_slopes
+from dryout.report.views import RunEntry
 from dryout.simulate.loop import lagged
 from tests.support import analysed, flags_of, heat_sink, microtube, simulated, water_run
 
@@ -154,3 +156,12 @@ def test_a_wall_that_more_flow_cooled_has_not_begun_to_boil():
     result = analysed(log, microtube())
     assert (result.steps["test"].max(), result.steps["changed"][4]) == (1, "power;flow")
     assert "onset_of_boiling" not in flags_of(result)
+
+
+def test_a_narrower_channel_is_no_sign_of_an_excursion():
+    def run(name, steps, diameter):
+        return RunEntry(name, "current", steps=steps, tests=[{"test": 1}], description={"diameter": diameter})
+
+    slow, fast = curve(100.0, [1e3, 9e3]), curve(200.0, [2e3, 4e3])
+    assert negative_slopes([run("slow", slow, 0.5e-3), run("fast", fast, 1e-3)]) is None
+    assert [slope.slower for slope in negative_slopes([run("slow", slow, 1e-3), run("fast", fast, 1e-3)])] == ["slow"]

@@ -78,7 +78,7 @@ def test_nothing_of_a_live_run_is_stored_or_decided(live):
 def point(G, q_eff, **changes):
     section = {"fluid": "Water", "channels": 21, "channel_width": 215e-6, "channel_height": 821e-6, "heated_sides": 3}
     conditions = {"heated_length": 0.0448, "P_out": 1.13e5, "T_in": 303.0, "G": G, "q_eff": q_eff}
-    return section | conditions | {"run": f"g{G}"} | changes
+    return section | conditions | {"run": f"g{G}", "orientation": "horizontal"} | changes
 
 
 def test_own_points_are_interpolated_in_flow_and_never_extrapolated():

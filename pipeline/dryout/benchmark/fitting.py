@@ -94,7 +94,8 @@ class _Sample(NamedTuple):
         return whole.rows(screened.scored)
 
     def rows(self, rows: Bools) -> "_Sample":
-        return _Sample(self.conditions[rows], *(column[rows] for column in self[1:]))
+        columns: tuple[Any, ...] = self
+        return _Sample(*(column[rows] for column in columns))
 
     def table(self, before: Floats, after: Floats) -> pd.DataFrame:
         """Of the points that have both of these ratios."""

@@ -68,7 +68,7 @@ def _state(points: Points, pressure: Floats) -> dict[str, Any]:
 
 
 def _rise(points: Points) -> Floats:
-    return points.frame["orientation"].map(ORIENTATIONS).to_numpy(np.float64, na_value=np.nan)
+    return np.asarray(points.frame["orientation"].map(ORIENTATIONS), np.float64)
 
 
 def suspect_local_points(points: Points, s: LocalConditions) -> dict[Flag, Bools]:

@@ -187,7 +187,7 @@ MULLER_STEINHAGEN_HECK = Correlation(
 
 def homogeneous(s: LocalConditions, c: Constants) -> Floats:
     """dPdz = C1 2 f(G d/mu_h) G^2/(rho_h d)        1/mu_h = x/mu_g + (1 - x)/mu_f"""
-    return c.C1 * gradient(s, s.G, s.rho_h, 1 / (s.x / s.mu_g + (1 - s.x) / s.mu_f))
+    return np.asarray(c.C1 * gradient(s, s.G, s.rho_h, 1 / (s.x / s.mu_g + (1 - s.x) / s.mu_f)))
 
 
 HOMOGENEOUS = Correlation(

@@ -12,7 +12,7 @@ from dryout.flags import with_flag
 from dryout.lab.batch import RunStatus
 from dryout.lab.work import loss_fit_of
 from dryout.reduce.flags import EXCURSIVE_INSTABILITY
-from dryout.reduce.ledinegg import find_negative_slopes
+from dryout.report.negative_slopes import negative_slopes
 from dryout.report.views import RunEntry, Signed
 from dryout.rig.decisions import SignOff
 from dryout.store.manifest import CHF, REPORT, STEPS, TESTS, read_manifest
@@ -28,8 +28,7 @@ _NUMBERS = ("diameter", "channel_width", "channel_height", "heated_sides", "heat
 def read_campaign(out: Path, runs: Sequence[RunStatus]) -> tuple[list[RunEntry], list[dict[str, Any]]]:
     """The runs of one campaign as they are stored, and the points of those that are current."""
     loaded = [_entry(out, run) for run in runs]
-    steps = {name: table for entry in loaded for name, table in entry.steps_by_test().items()}
-    unstable = {slope.slower for slope in find_negative_slopes(steps) or ()}
+    unstable = {slope.slower for slope in negative_slopes(loaded) or ()}
     entries, points = [], []
     for run, entry in zip(runs, loaded, strict=True):
         if entry.chf:

@@ -128,7 +128,11 @@ def _conditions(benchmark: Benchmark) -> dict[str, tuple[str, str, Floats]]:
     screened, is_chf = benchmark.screened, benchmark.quantity is CHF
     at_outlet = is_chf or benchmark.quantity is PRESSURE_DROP
     against = {
-        "quality": ("Measured outlet quality" if at_outlet else "Quality", "x", screened.quality),
+        "quality": (
+            "Measured outlet quality" if is_chf else "Outlet quality" if at_outlet else "Quality",
+            "x",
+            screened.quality,
+        ),
         "G": (_TRENDS["G"], "G", screened.conditions.G),
         "diameter": (_TRENDS["diameter"] if is_chf else "Hydraulic diameter", "diameter", screened.conditions.d),
     }

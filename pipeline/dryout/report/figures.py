@@ -90,7 +90,7 @@ def plain_ticks(axis: Axis) -> None:
     """Plain numbers on a logarithmic axis, as many as there is room for."""
     low, high = axis.get_view_interval()
     decades = np.log10(high / low)
-    steps = (1,) if decades > 2.6 else (1, 2, 5) if decades > 1.1 else (1, 1.5, 2, 3, 5, 7)
+    steps = (1,) if decades > 2 else (1, 2, 5) if decades > 1.1 else (1, 1.5, 2, 3, 5, 7)
     axis.set_major_locator(
         LogLocator(subs=steps, numticks=12) if decades > 0.55 else MaxNLocator(8, steps=[1, 2, 5, 10])
     )

@@ -60,7 +60,11 @@ class Parity:
         """Limits for both axes. A few predictions near zero must not squeeze all the others into a corner."""
         measured, predicted = self.measured[np.isfinite(self.measured)], np.concatenate(predictions)
         predicted = predicted[predicted > 0]
-        ends = np.quantile(predicted, (0.001, 0.999) if len(predicted) > CROWD else (0, 1)) if len(predicted) else []
+        ends = (
+            np.quantile(predicted, (0.001, 0.999) if len(predicted) > CROWD else (0, 1))
+            if len(predicted)
+            else predicted
+        )
         values = self._shown(np.concatenate([measured, ends]))
         if self.quantity is DRYOUT_QUALITY:
             return np.array([0, max(1, 1.05 * values.max())])

@@ -61,7 +61,7 @@ class SourceRanges:
             return " to ".join(dict.fromkeys(significant(value, 3) for value in (low, high)))
 
         return [
-            (str(name), self.fluids[name], count, list(map(in_words, self.low.iloc[row], self.high.iloc[row])))
+            (str(name), self.fluids[str(name)], count, list(map(in_words, self.low.iloc[row], self.high.iloc[row])))
             for row, (name, count) in enumerate(self.counts.head(most).items())
         ]
 

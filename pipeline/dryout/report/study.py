@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from dryout.reduce.ledinegg import NegativeSlope, find_negative_slopes
+from dryout.reduce.ledinegg import NegativeSlope
 from dryout.report import charts
 from dryout.report.charts import Axis
 from dryout.report.curves import flux_axis, last_wall
 from dryout.report.heat_loss import MeasuredLoss, measured_losses
 from dryout.report.listing import Listing
+from dryout.report.negative_slopes import negative_slopes
 from dryout.report.numbers import Display, span
 from dryout.report.sweeps import at_wall, is_stable
 from dryout.report.views import CampaignEntry
@@ -68,8 +69,7 @@ class Study:
     @cached_property
     def slopes(self) -> list[NegativeSlope] | None:
         """Where more flow gave less pressure drop. None if the study cannot tell, or has several campaigns."""
-        runs = self.listings[0].current if len(self.listings) == 1 else []
-        return find_negative_slopes({name: steps for run in runs for name, steps in run.steps_by_test().items()})
+        return negative_slopes(self.listings[0].current) if len(self.listings) == 1 else None
 
     @cached_property
     def validation(self) -> Validation | None:
