@@ -1,16 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Python compiles the modules that it uses. Compiling all the others would take most of the install's time.
+PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
 
 .PHONY: install demo test quick lint docs package bounds bench
 
 install: .venv/installed
 
-.venv/installed: pyproject.toml constraints.txt
+# dryout and what it needs to run.
+.venv/runnable: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
+	$(PIP_INSTALL) -e .
 	touch $@
 
-demo: install
+# The same, and the development tools.
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(PIP_INSTALL) -e ".[dev]"
+	touch .venv/runnable $@
+
+demo: .venv/runnable
 	$(BIN)/dryout process raw_data --out reports
 
 test: install
