@@ -34,9 +34,9 @@ marked *unconfirmed* was found in none of them.
 _THERMAL = """\
 # Correlations of heat transfer, friction and dryout
 
-[Heat transfer and pressure drop](thermal.md) says how to use these. **They were checked against secondary printings,
-not against the original papers**: a handbook chapter and public programs, two unrelated ones for most forms. The
-ranges come from the same places, and a limit marked *unconfirmed* was found in none. Check a citation's volume and
+[Benchmark, predict and fit](benchmark.md#other-quantities) says how to use these. **They were checked against secondary
+printings, not against the original papers**: a handbook chapter and public programs, two unrelated ones for most forms.
+The ranges come from the same places, and a limit marked *unconfirmed* was found in none. Check a citation's volume and
 pages before you print it.
 
 Equations are in SI, with saturated properties at the local pressure `p`. `d` is the hydraulic diameter, `q` the mean
@@ -55,14 +55,46 @@ Po = 16 if round; for a rectangle, that of Shah and London (1978)
 """
 _THERMAL_SECTIONS = {"h": "Heat transfer coefficient", "dPdz": "Friction", "x_di": "Onset of dryout"}
 _COOLANTS = """\
-# Coolants
+# Fluids
 
-These fluids work by name, although CoolProp lacks some or all of their properties. dryout adds the ones that are listed
-here. They have values over the stated range of saturation temperature, and none outside it.
-[A table of your own](benchmark.md#fluids) overrides any of them.
+Any fluid of CoolProp works under its usual spellings, and so do the [coolants](#coolants) below. Since CoolProp takes
+seconds to load, dryout keeps piecewise Chebyshev fits of each fluid in the user's cache folder, or in `DRYOUT_CACHE`.
+Each piece is checked against CoolProp when it is made, and CoolProp itself serves outside the fits.
 
-A stand-in gives every run, prediction and benchmark point the flag `stand_in_fluid`, and an estimate gives it
-`estimated_properties`. The likely errors are judged from the spread between sources near 1 atm, most of them
+A blend such as R407C is taken as a pure fluid that boils at its bubble point. Where its glide, the dew point less the
+bubble point, is above 0.3 K at the outlet pressure, results are flagged `temperature_glide`, and the warning gives the
+size.
+
+## A saturation table
+
+For any other fluid, give the path of a table in place of a name. The table needs `T_sat`, `P_sat`, `rho_f`, `rho_g`,
+`h_fg`, and `cp_f` or `h_f`. It may have `mu_f`, `mu_g`, `k_f`, `sigma`, `cp_g`, `k_g`, `P_crit` and the molar mass `M`.
+dryout takes subcooled liquid as saturated liquid at its own temperature, and never extrapolates, so the table must
+reach down to the inlet temperature. The path starts at the file that names it, so to benchmark such a lab's
+`chf_points.csv` yourself, add `--set fluid=PATH`.
+
+A table that names a known fluid need hold only the properties to add or replace. Your values are not flagged as
+estimates. These are placeholders:
+
+```csv
+# file: r113.csv
+fluid,T_sat [degC],mu_f [mPa s],mu_g [mPa s],k_f [W/(m K)]
+R113,40,0.55,0.011,0.066
+R113,60,0.45,0.011,0.062
+```
+
+```sh
+dryout predict --fluid r113.csv --diameter "1 mm" --heated-length "50 mm" \\
+    --G "300 kg/m2s" --P-out "1.2 bar" --dT-sub "5 K"
+```
+
+## Coolants
+
+These fluids work by name, although CoolProp lacks some or all of their properties. dryout adds the properties that are
+listed here. They have values over the stated range of saturation temperature, and none outside it.
+
+Where a like fluid stands in, every run, prediction and benchmark point gets the flag `stand_in_fluid`. An estimate
+gives `estimated_properties`. The likely errors are judged from the spread between sources near 1 atm, most of them
 second-hand. No uncertainty that dryout reports includes them.
 """
 
@@ -103,7 +135,7 @@ def _coolant(coolant: Coolant) -> Iterator[str]:
     facts = ["From {} to {} degC.".format(*coolant.celsius_range)]
     facts += [f"Also called {' or '.join(coolant.aliases)}."] * bool(coolant.aliases)
     facts += [f"The other properties are CoolProp's, for `{coolant.in_coolprop}`."] * bool(coolant.in_coolprop)
-    yield from (f"## {coolant.name}", "", *facts, *filter(None, [coolant.stand_in]), "")
+    yield from (f"### {coolant.name}", "", *facts, *filter(None, [coolant.stand_in]), "")
     rows = (
         (f"`{name}`", "**Estimate.** " * source.is_estimate + source.citation, source.likely_error)
         for name, source in coolant.sources.items()

@@ -1,6 +1,7 @@
 """The manual's examples run, its links lead somewhere, and what is generated is current.
 
-A block whose first line is `# file: NAME` is saved under that name. Any other TOML block must be a valid run file.
+A block whose first line is `# file: NAME` is saved under that name, and one with `# from: NAME` quotes that file of the
+example lab. Any other TOML block must be a valid run file. An `output` block quotes what the block before it printed.
 Commands that never end, or that need a checkout, are in `console` blocks; other tests and `.ci/run` cover those.
 """
 
@@ -27,36 +28,50 @@ NRC = ROOT.parent / "shared" / "data" / "points" / "nrc_chf_public.csv"
 
 def blocks(page):
     return re.findall(
-        r"^```(sh|python|toml|csv)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
+        r"^```(sh|python|toml|csv|output)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
     )
+
+
+def copy_example_files(page, lab):
+    """Only the files that the page names, and one run for a page that processes the lab, so that this stays quick."""
+    named = re.findall(r"[\w.]+\.(?:csv|toml)", page.read_text(encoding="utf-8"))
+    for path in (ROOT / "raw_data").rglob("*"):
+        if path.name in {*named, "g228_t30.csv"} or path == RIG:
+            copy = lab / path.relative_to(ROOT / "raw_data")
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(path, copy)
+
+
+def assert_quotes(excerpt, source):
+    for line in excerpt.splitlines():
+        assert " ".join(line.split()) in " ".join(source.split()), f"{line!r} is not in\n{source}"
 
 
 @pytest.mark.slow
 @pytest.mark.skipif(shutil.which("bash") is None, reason="the examples are for bash")
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
 def test_examples_run(page, tmp_path, request):
-    campaign = tmp_path / "lab" / "synthetic_heat_sink"
-    campaign.mkdir(parents=True)
-    for name in ("rig.toml", "g228_t30.csv"):
-        shutil.copy(RIG.with_name(name), campaign)
-    shutil.copy(ROOT / "raw_data" / "qu_mudawar_2004.points.csv", campaign.parent)
+    copy_example_files(page, tmp_path / "lab")
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    printed = ""
     for language, text in blocks(page):
         if named := re.match("# file: (.*)", text):
             (tmp_path / named[1]).write_text(text, encoding="utf-8")
+        elif named := re.match("# from: (.*)", text):
+            assert_quotes(text[named.end() :], (tmp_path / named[1]).read_text(encoding="utf-8"))
+        elif language == "output":
+            assert_quotes(text, printed)
         elif language == "toml":
             (tmp_path / "run.toml").write_text(text, encoding="utf-8")
             load_rig(RIG, tmp_path / "run.toml")
         elif NRC.name not in text or NRC.exists():
             if "dryout process" in text:
                 environment["PREFECT_API_URL"] = request.getfixturevalue("prefect_api")
-            command = [
-                *(["bash", "-e"] if language == "sh" else [sys.executable]),
-                "-c",
-                text.replace(NRC.name, str(NRC)),
-            ]
-            done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+            shell = ["bash", "-e"] if language == "sh" else [sys.executable]
+            command = [*shell, "-c", text.replace(NRC.name, str(NRC))]
+            done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8")
             assert done.returncode == 0, text + done.stderr
+            printed = done.stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
