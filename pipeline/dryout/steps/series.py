@@ -41,7 +41,15 @@ def thinned(trace: Trace, most: int) -> Series:
 def running_median(value: Floats, reach: int) -> Floats:
     """The median of each entry and `reach` neighbours on either side. A monotone series is unchanged."""
     padded = np.pad(value, reach, mode="edge")
-    return np.median(np.lib.stride_tricks.sliding_window_view(padded, 2 * reach + 1), axis=1)
+    shifted = [padded[first : first + len(value)] for first in range(2 * reach + 1)]
+    # Half a bubble sort, on all entries at once. On so few neighbours, `np.median` is many times slower.
+    for _ in range(reach):
+        largest, *rest = shifted
+        shifted = []
+        for other in rest:
+            shifted.append(np.minimum(largest, other))
+            largest = np.maximum(largest, other)
+    return np.asarray(np.maximum.reduce(shifted), np.float64)
 
 
 def trailing_mean(time: Floats, value: Floats, width: float) -> Floats:

@@ -114,7 +114,9 @@ class Conversion:
     offset: float
 
     def __call__(self, values: ArrayLike) -> Floats:
-        return np.asarray(values, dtype=np.float64) * self.scale + self.offset
+        converted = np.asarray(values, dtype=np.float64) * self.scale
+        converted += self.offset
+        return converted
 
 
 @cache

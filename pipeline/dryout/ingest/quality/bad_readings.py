@@ -68,12 +68,14 @@ def find_spikes(values: Floats, si_unit: str) -> Ints:
         scale = _Scale(_LEAST_SHARE * level, 0.1 * level, 0.93 if si_unit in ("Pa", "kg/s", "m^3/s") else 0.75)
     sizes = values[1:] - values[:-1]
     np.abs(sizes, out=sizes)
-    leaps = np.flatnonzero(sizes > max(scale.least, 4 * float(np.median(sizes[::thin]))))
-    if len(leaps) < 2:
+    if sizes.max() <= scale.least:
+        return np.empty(0, np.int64)
+    is_leap = np.append(sizes > max(scale.least, 4 * float(np.median(sizes[::thin]))), [False, False])
+    if len(leaps := np.flatnonzero(is_leap)) < 2:
         return np.empty(0, np.int64)
     found = []
     for width in (1, 2):
-        leaves = leaps[np.isin(leaps + width, leaps)]
+        leaves = leaps[is_leap[leaps + width]]
         before, after = values[leaves], values[leaves + width + 1]
         inside = np.stack([values[leaves + 1], values[leaves + width]])
         rise, dip = inside.min(0) - np.maximum(before, after), np.minimum(before, after) - inside.max(0)
