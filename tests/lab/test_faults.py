@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from dryout.lab import reduction
+from dryout.lab import opening
 from dryout.lab.verify import verify
 from dryout.store.results import locked
 from tests.labs import CHF, contents, log, make_lab, reduced, states, swept, table
@@ -20,16 +20,20 @@ from tests.labs import CHF, contents, log, make_lab, reduced, states, swept, tab
 @pytest.fixture
 def reads(monkeypatch):
     """The names of the logs that were read, and a list of things to do after each of the next reads."""
-    names, mishaps, read_run = [], [], reduction.read_run
+    names, mishaps = [], []
 
-    def watched(files, *arguments):
-        names.append(files[0].stem)
-        samples = read_run(files, *arguments)
-        if mishaps:
-            mishaps.pop(0)()
-        return samples
+    class Watched(opening.Reading):
+        def __init__(self, files, *arguments):
+            names.append(files[0].stem)
+            super().__init__(files, *arguments)
 
-    monkeypatch.setattr(reduction, "read_run", watched)
+        def finish(self):
+            samples = super().finish()
+            if mishaps:
+                mishaps.pop(0)()
+            return samples
+
+    monkeypatch.setattr(opening, "Reading", Watched)
     return names, mishaps
 
 

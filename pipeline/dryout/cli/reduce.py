@@ -1,6 +1,8 @@
 """`dryout reduce`: reduce single runs, without Prefect."""
 
 import argparse
+import sys
+from importlib import import_module
 from pathlib import Path
 
 from dryout.cli.console import say
@@ -21,7 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from dryout.lab.work import perform
+    _import_pint_without_dask()
+    from dryout.lab.attempts import perform
     from dryout.rig import load_rig
 
     load_rig(arguments.rig)  # a wrong rig file stops the call before anything is written
@@ -40,3 +43,13 @@ def run(arguments: argparse.Namespace) -> int:
     for done in (run for run in summary.runs if run.reduced):
         say(f"Report: {out / done.name / REPORT}" if report else f"Tables: {out / done.name}")
     return summary.exit_status
+
+
+def _import_pint_without_dask() -> None:
+    """Wherever Dask is installed, pint loads it to wrap its arrays, which takes twice as long as pint itself."""
+    if "dask" not in sys.modules:
+        sys.modules["dask"] = None  # type: ignore[assignment]  # Python's mark for a module that is absent
+        try:
+            import_module("pint")
+        finally:
+            del sys.modules["dask"]

@@ -83,7 +83,7 @@ def _reduce_run(job: Job) -> Outcome:
     if workers := _local_workers.get():
         outcome = workers.perform(job)
     else:  # this is a Dask worker
-        from dryout.lab.work import perform
+        from dryout.lab.attempts import perform
 
         outcome = perform(job)
     if outcome.fault:

@@ -59,7 +59,8 @@ def died(job: Job, remedy: str) -> Outcome:
 def _work() -> None:
     jobs: SimpleQueue[Job] = SimpleQueue()
     answer = listen(jobs.put, on_close=lambda: os._exit(0))  # a worker writes no result, so it may stop anywhere
-    from dryout.lab.work import perform
+    import dryout.lab.work  # noqa: F401 - now, while no job waits for it
+    from dryout.lab.attempts import perform
 
     while True:
         answer(perform(jobs.get()))

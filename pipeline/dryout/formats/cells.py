@@ -114,6 +114,11 @@ def to_numbers(cells: Cells, decimal: Mark, unit: str | None = None) -> tuple[Fl
     return values, odd[np.array([meaning is None for meaning in meanings], dtype=bool)[which]]
 
 
+def sampled_numbers(column: Column) -> Floats:
+    """`to_numbers` for a column's first cells. It does without Arrow, whose first array waits for pandas to load."""
+    return np.array([_meaning(_tidy(cell), column.decimal, column.unit) for cell in column.sample], np.float64)
+
+
 def _floats(cells: Cells) -> Floats:
     return np.asarray(cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
 

@@ -13,8 +13,8 @@ from dryout.formats.dialects import apply_dialects
 from dryout.formats.headers import Row, find_header
 from dryout.formats.layout import SEARCHED_ROWS, Body, describe_columns, find_body, numbers_above
 from dryout.formats.sheet import Block, Column, Hints, NoTableError, Sheet, check_width
-from dryout.formats.source import Chunk, Source
-from dryout.formats.splitting import SPACES, RowParser, in_parallel, split_lines
+from dryout.formats.source import Chunk, Source, mean_length
+from dryout.formats.splitting import SPACES, RowParser, chunks_in_head_start, in_parallel, split_lines
 from dryout.formats.stamps import has_date, has_time
 
 _SEARCHED_CHARACTERS = 200_000
@@ -39,6 +39,8 @@ def read_delimited(source: Source, head: Sequence[str], hints: Hints) -> list[Sh
     if hints.as_text and separator == ";":
         _check_points_mark_decimals(columns, source.path)
 
+    line_length = mean_length(head)
+
     def blocks(wanted: Sequence[int]) -> Iterator[Block]:
         parser = RowParser(separator, columns, wanted, hints.as_text)
 
@@ -48,8 +50,8 @@ def read_delimited(source: Source, head: Sequence[str], hints: Hints) -> list[Sh
             text = chunk.text.split(b"\n", skipped)[-1] if skipped else chunk.text
             return parser.parse(text, lines, is_last=chunk.is_last)
 
-        chunks = source.chunks(hints.encoding)
-        return in_parallel(parse, (c for c in chunks if c.first_line + c.line_count > first + 1))
+        chunks = (c for c in source.chunks(hints.encoding) if c.first_line + c.line_count > first + 1)
+        return in_parallel(parse, chunks, chunks_in_head_start(line_length, len(wanted)))
 
     above, notes = numbers_above(rows, body, source.path, "line")
     sheet = Sheet(

@@ -15,8 +15,8 @@ from dryout.errors import DataError
 from dryout.formats.cells import to_numbers
 from dryout.formats.layout import describe_columns
 from dryout.formats.sheet import Block, Column, Hints, NoTableError, Sheet, check_width
-from dryout.formats.source import Chunk, Source
-from dryout.formats.splitting import RowParser, in_parallel, split_line
+from dryout.formats.source import Chunk, Source, mean_length
+from dryout.formats.splitting import RowParser, chunks_in_head_start, in_parallel, split_line
 
 SIGNATURE = "LabVIEW Measurement"
 
@@ -76,9 +76,8 @@ def read_lvm(source: Source, head: Sequence[str], hints: Hints) -> list[Sheet]:
     sheets = []
     for (timing, written), indices in groups.items():
         chosen = [*indices, *(i for i, column in enumerate(columns) if column.header == "Comment")]
-        blocks = partial(
-            _blocks, source, hints, RowParser(separator, described, ()), chosen, _Progress(_Splitter(separator))
-        )
+        parser, progress = RowParser(separator, described, ()), _Progress(_Splitter(separator))
+        blocks = partial(_blocks, source, hints, parser, chosen, progress, mean_length(head))
         # Delta_X is the time between the samples of one call, and says nothing of the time between calls.
         is_timed = not has_row_per_call or len(set(written)) > 1
         x_column = Column(_NAMES, _NAMES, "s") if is_timed else Column("", "", kind="blank")
@@ -111,7 +110,13 @@ def _timing(tags: _Tags, index: int, source: Source) -> _Timing:
 
 
 def _blocks(
-    source: Source, hints: Hints, parser: RowParser, chosen: Sequence[int], kept: "_Progress", wanted: Sequence[int]
+    source: Source,
+    hints: Hints,
+    parser: RowParser,
+    chosen: Sequence[int],
+    kept: "_Progress",
+    line_length: float,
+    wanted: Sequence[int],
 ) -> Iterator[Block]:
     x = chosen[0]
     has_x = parser.columns[x].kind != "blank"
@@ -121,7 +126,8 @@ def _blocks(
     def parse(piece: _Piece) -> tuple[_Piece, Block]:
         return piece, parser.parse(piece.text, piece.lines, is_last=piece.is_last)
 
-    for piece, block in in_parallel(parse, map(progress.splitter.split, source.chunks(hints.encoding))):
+    pieces = map(progress.splitter.split, source.chunks(hints.encoding))
+    for piece, block in in_parallel(parse, pieces, chunks_in_head_start(line_length, len(parser.wanted))):
         timings = []
         for line, tags in piece.headers:
             progress.names = progress.names or tags[_NAMES]

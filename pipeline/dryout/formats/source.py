@@ -14,6 +14,7 @@ import numpy as np
 from dryout.encoding import LENIENT, guess_encoding, unix_lines
 from dryout.errors import DataError
 
+CHUNK = 1 << 22
 LONGEST_LINE = 1 << 20
 LARGEST_IN_MEMORY = 1 << 30
 """Workbooks and MATLAB files are unpacked whole."""
@@ -21,7 +22,6 @@ GREATEST_PACKING = 200
 """Logs shrink 3 to 30 times under gzip."""
 
 _FREELY_UNPACKED = 1 << 26
-_CHUNK = 1 << 22
 _HEAD = 1 << 20
 _TAIL = 1 << 14
 _GZIP = b"\x1f\x8b"
@@ -35,6 +35,11 @@ class Chunk:
     first_line: int
     line_count: int
     is_last: bool
+
+
+def mean_length(lines: Sequence[str]) -> float:
+    """With their line ends."""
+    return sum(map(len, lines)) / len(lines) + 1
 
 
 class Source:
@@ -60,7 +65,7 @@ class Source:
 
     def whole(self) -> bytes:
         self.check_unpacked(self.path.stat().st_size)
-        return b"".join(self._stored(_CHUNK))
+        return b"".join(self._stored(CHUNK))
 
     def check_unpacked(self, size: int) -> None:
         if size > LARGEST_IN_MEMORY:
@@ -81,19 +86,21 @@ class Source:
 
     def least_lines(self, head: Sequence[str]) -> int:
         """Under half of what the length of its first lines suggests, which also allows for UTF-16."""
-        return int(0.45 * self.path.stat().st_size * len(head) / (sum(map(len, head)) + len(head)))
+        return int(0.45 * self.path.stat().st_size / mean_length(head))
 
-    def chunks(self, encoding: str | None, size: int = _CHUNK) -> Generator[Chunk, None, None]:
+    def chunks(self, encoding: str | None, size: int = CHUNK) -> Generator[Chunk, None, None]:
         """The text. The last chunk is short, so that readers can afford a close look at the file's end."""
         held, line = b"", 1
         for piece in self._utf8(encoding, size):
-            text = held + piece
+            if len(piece) < LONGEST_LINE:  # a long piece is spared this copy
+                held, piece = b"", held + piece
+            stop = max(len(piece) - _TAIL, 0)
+            cut = piece.rfind(b"\n", 0, stop) + 1 or piece.rfind(b"\r", 0, max(stop - 1, 0)) + 1
+            text, held = (held + memoryview(piece)[:cut], piece[cut:]) if cut else (b"", held + piece)
             self._check_lines(text)
-            stop = max(len(text) - _TAIL, 0)
-            cut = text.rfind(b"\n", 0, stop) + 1 or text.rfind(b"\r", 0, max(stop - 1, 0)) + 1
-            held = text[cut:]
+            self._check_lines(held)
             if cut:
-                whole = unix_lines(text[:cut])
+                whole = unix_lines(text)
                 count = int(np.count_nonzero(np.frombuffer(whole, np.uint8) == ord("\n")))
                 yield Chunk(whole, line, count, is_last=False)
                 line += count

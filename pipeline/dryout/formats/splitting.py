@@ -16,10 +16,14 @@ import pyarrow.csv
 from dryout.arrays import Ints
 from dryout.formats.cells import is_summary
 from dryout.formats.sheet import Block, Cells, Column, Fault
+from dryout.formats.source import CHUNK
 
 SPACES = " "
 
 _WORKERS = 2
+_AHEAD = _WORKERS + 2
+_HEAD_START = 1 << 27  # bytes: about what one core parses while another loads the libraries of the analysis
+_BYTES_PER_CELL = 8
 _ROWS_THAT_SET_A_PATTERN = 20
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -139,18 +143,29 @@ def _is_cut(widths: Ints, last_cells: Sequence[str]) -> bool:
     return len(last) < min(map(len, earlier)) and last_cells[-1] != "0"
 
 
-def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> Iterator[_Result]:
-    """`map` on threads, in order, and only a few items ahead so that memory stays level.
+def chunks_in_head_start(line_length: float, columns: int) -> int:
+    """How many chunks may wait in memory, as text or as that many columns and their line numbers."""
+    growth = _BYTES_PER_CELL * (columns + 1) / line_length
+    return int(_HEAD_START / CHUNK / max(growth, 1))
 
-    The items are drawn on a thread too, since that is where a file is read and hashed.
+
+def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item], head_start: int) -> Iterator[_Result]:
+    """`map` on threads, in order. The items are drawn on a thread too, since that is where a file is read and hashed.
+
+    While the caller is busy after the first result, the work goes on for `head_start` items. Once the caller has
+    caught up, it stays only a few items ahead, so that memory stays level.
     """
-    remaining = iter(items)
-    with ThreadPoolExecutor(_WORKERS) as workers, ThreadPoolExecutor(1) as reader:
+    remaining, workers, reader = iter(items), ThreadPoolExecutor(_WORKERS), ThreadPoolExecutor(1)
 
-        def start_next() -> Future[_Result] | None:
-            return next((workers.submit(work, item) for item in remaining), None)
+    def start_next() -> Future[_Result] | None:
+        return next((workers.submit(work, item) for item in remaining), None)
 
-        pending = deque(reader.submit(start_next) for _ in range(_WORKERS + 2))
+    try:
+        pending = deque(reader.submit(start_next) for _ in range(max(head_start, _AHEAD)))
         while started := pending.popleft().result():
-            pending.append(reader.submit(start_next))
+            if len(pending) < _AHEAD:
+                pending.append(reader.submit(start_next))
             yield started.result()
+    finally:
+        for pool in (reader, workers):
+            pool.shutdown(cancel_futures=True)

@@ -1,7 +1,8 @@
 """The stages of ingest, from a run's files to its samples."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,6 @@ from dryout.ingest.plan import Part, by_pace, in_two_places, plan
 from dryout.ingest.quality.bad_readings import possible_range
 from dryout.ingest.quality.tally import Tally
 from dryout.ingest.quality.thermocouples import before_power_cut, without_faults
-from dryout.ingest.quality.validation import validate_traces
 from dryout.ingest.recording import SPIKES, Pace, Recorder
 from dryout.ingest.samples import Samples, Trace
 from dryout.ingest.unused_keys import note_unused_keys
@@ -35,13 +35,30 @@ Recorded = Sequence[tuple[Sequence[Piece], Pace]]
 
 def read_run(files: Sequence[Path], rig: Rig, folder: Path) -> Samples:
     """A run's checked traces in SI. `folder` is the rig file's, where its relative paths start."""
-    if not files:
-        raise DataError("The run's folder holds no files. Put its logs there.")
-    sources, converters = {path: Source(path) for path in files}, converters_of(rig, folder)
-    planned = by_pace(plan(list(sources.values()), rig, converters), rig)
-    recorded = [(_record(parts, pace, sources), pace) for parts, pace in planned]
-    samples = assemble(recorded, files, rig, converters, folder)
-    return replace(samples, digests={str(path): source.digest() for path, source in sources.items()})
+    return Reading(files, rig, folder).finish()
+
+
+class Reading:
+    """`read_run` in two halves. Between them a long text file is parsed on other threads, while the caller is free."""
+
+    def __init__(self, files: Sequence[Path], rig: Rig, folder: Path) -> None:
+        if not files:
+            raise DataError("The run's folder holds no files. Put its logs there.")
+        self._files, self._rig, self._folder = files, rig, folder
+        self._sources, self._converters = {path: Source(path) for path in files}, converters_of(rig, folder)
+        planned = by_pace(plan(list(self._sources.values()), rig, self._converters), rig)
+        self._recorded = [(list[Piece](), pace) for _, pace in planned]
+        self._blocks = chain.from_iterable(
+            _record(parts, pace, self._sources, into=pieces)
+            for (parts, pace), (pieces, _) in zip(planned, self._recorded, strict=True)
+        )
+        next(self._blocks, None)
+
+    def finish(self) -> Samples:
+        for _ in self._blocks:
+            pass
+        samples = assemble(self._recorded, self._files, self._rig, self._converters, self._folder)
+        return replace(samples, digests={str(path): source.digest() for path, source in self._sources.items()})
 
 
 def converters_of(rig: Rig, folder: Path) -> dict[str, Converter]:
@@ -52,6 +69,8 @@ def assemble(
     recorded: Recorded, files: Sequence[Path], rig: Rig, converters: Mapping[str, Converter], folder: Path
 ) -> Samples:
     """The stages after reading: the recordings are put on one clock, and checked against each other."""
+    from dryout.ingest.quality.validation import validate_traces  # reading need not wait for pandera
+
     tally, sensors = Tally(), rig.all_sensors()
     streams = _on_one_clock(recorded, tally)
     main = streams[0]
@@ -91,17 +110,17 @@ def assemble(
     )
 
 
-def _record(parts: Sequence[Part], pace: Pace, sources: Mapping[Path, Source]) -> list[Piece]:
-    pieces, seen = [], dict[tuple[str, str], Part]()
+def _record(parts: Sequence[Part], pace: Pace, sources: Mapping[Path, Source], into: list[Piece]) -> Iterator[None]:
+    """Pauses after each block of rows."""
+    seen = dict[tuple[str, str], Part]()
     for part in parts:
         clock = find_clock(part.sheet, part.clock) or count_rows(part.sheet)
         recorder = Recorder(clock, part.channels, pace, limit=max(MOST_ENTRIES // len(parts), 4096))
-        recorder.read()
-        pieces.append(Piece(part, recorder.finish()))
+        yield from recorder.read_by_block()
+        into.append(Piece(part, recorder.finish()))
         twin = seen.setdefault((sources[part.sheet.path].digest(), part.sheet.name), part)
         if twin is not part:
             raise in_two_places(next(iter(part.channels)), twin, part)
-    return pieces
 
 
 def _on_one_clock(recorded: Recorded, tally: Tally) -> list[Stream]:

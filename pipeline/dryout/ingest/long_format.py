@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from dryout.arrays import Floats
 from dryout.formats import Block, Column, Sheet
-from dryout.formats.cells import split_unit, to_numbers
+from dryout.formats.cells import sampled_numbers, split_unit
 from dryout.formats.headers import split_header
 from dryout.formats.sheet import SAMPLED_ROWS, Cells, check_width, folded
 from dryout.ingest.clocks.readers import time_columns
@@ -99,7 +99,7 @@ def _names_channels(sheet: Sheet, index: int, times: Sequence[int], numeric: Seq
 
 def _differ_by_name(column: Column, names: Sequence[str]) -> bool:
     """Whether a reading is much nearer to the last of the same name than to that of the row above."""
-    values = to_numbers(pa.array(column.sample, pa.string()), column.decimal, column.unit)[0]
+    values = sampled_numbers(column)
     order = np.argsort(names[: len(values)], kind="stable")
     return len(order) == len(values) and _usual_step(values) > 3 * _usual_step(values[order])
 

@@ -61,7 +61,8 @@ def plan(sources: Sequence[Source], rig: Rig, converters: Mapping[str, Converter
 
 def by_pace(streams: Sequence[Sequence[Part]], rig: Rig) -> list[tuple[Sequence[Part], Pace]]:
     """The streams with how each was recorded. The first is the main logger: the one with the most walls."""
-    ticks = {id(stream): row_interval(stream[0].sheet, stream[0].clock) for stream in streams}
+    # A lone stream is compared with nothing.
+    ticks = {id(each): row_interval(each[0].sheet, each[0].clock) if streams[1:] else 0.0 for each in streams}
 
     def rank(stream: Sequence[Part]) -> tuple[bool, int, float]:
         return stream[0].settings.typed is True, -len(stream[0].channels.keys() & rig.wall.keys()), ticks[id(stream)]

@@ -1,6 +1,6 @@
 """One pass over one sheet: its sensors' readings are checked, converted and binned as they stream by."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
@@ -146,9 +146,16 @@ class Recorder:
 
     def read(self) -> None:
         """Take in the rows that the sheet gives now."""
+        for _ in self.read_by_block():
+            pass
+
+    def read_by_block(self) -> Iterator[None]:
+        """Likewise, with a pause after each block."""
+        _keep_freed_memory()
         wanted = sorted({channel.column for channel in self._channels.values() if channel.column is not None})
         for rows in read_rows(self._clock, wanted, self._tally, typed=self._timeline.typed):
             self._take_ordered(self._timeline.add(rows))
+            yield
 
     def so_far(self) -> Recording:
         """As if the sheet ended here. More can be read afterwards."""
@@ -210,6 +217,15 @@ class Recorder:
 def _with_both_meters(channels: Mapping[str, Channel]) -> list[str]:
     """The heaters whose voltage and current are both among these channels, by what their names begin with."""
     return [heater for heater in ("", PREHEATER) if {f"{heater}voltage", f"{heater}current"} <= channels.keys()]
+
+
+def _keep_freed_memory() -> None:
+    """glibc returns freed memory to the system, which must clear it again for the next block of rows.
+
+    Once it has freed one large allocation, of up to 32 MB, it keeps twice that much: see M_MMAP_THRESHOLD in
+    mallopt(3). The array is never touched, so it costs nothing on other systems.
+    """
+    np.empty(30 << 20, np.uint8)
 
 
 def _refuse_half_a_power(clock: ClockReader, channels: Mapping[str, Channel], rows: Rows) -> None:

@@ -1,23 +1,23 @@
 """The one way from a run's files to its result, for the flow, `reduce`, `verify` and the API. Nothing is written."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 from dryout.analysis import RunResult, analyse, measure_loss
-from dryout.errors import DataError, DryoutError, UsageError
-from dryout.fluids import Fluid, get_fluid
-from dryout.ingest import Samples, read_run
+from dryout.errors import DataError
+from dryout.fluids import Fluid
+from dryout.ingest import Samples
 from dryout.lab.numbering import PinnedDecisions, pin_decisions
+from dryout.lab.opening import OpenRun, input_digests, open_run
 from dryout.lab.pins import log_id
 from dryout.lab.runs import Run
 from dryout.paths import relative
 from dryout.reduce import LossFit, LossPoints
-from dryout.rig import Rig, load_rig
+from dryout.rig import Rig
 from dryout.rig.decisions import Decision
-from dryout.store.files import file_digest
 from dryout.store.stored import RunFolder
 
 
@@ -65,15 +65,9 @@ class LoadedRun:
 
 
 def load_run(run: Run, stored: RunFolder | None = None) -> LoadedRun:
-    rig, folder = load_rig(run.rig_file, run.run_file), run.rig_file.parent
-    try:
-        fluid = get_fluid(rig.fluid, folder)
-    except DryoutError as error:
-        raise UsageError(f"{run.rig_file}: {error}") from error
-    samples = read_run(list(run.logs), rig, folder)
-    return LoadedRun(run, rig, fluid, samples, input_digests(run, samples.digests), stored)
+    return read_to_end(open_run(run), stored)
 
 
-def input_digests(run: Run, known: Mapping[str, str]) -> dict[str, str]:
-    """`known` has those of the logs that were hashed as they were read."""
-    return {name: known.get(str(path)) or file_digest(path) for name, path in run.inputs().items()}
+def read_to_end(opened: OpenRun, stored: RunFolder | None) -> LoadedRun:
+    run, samples = opened.run, opened.reading.finish()
+    return LoadedRun(run, opened.rig, opened.fluid, samples, input_digests(run, samples.digests), stored)

@@ -1,8 +1,8 @@
 """The pipeline in this process, for callers that do without Prefect."""
 
+from dryout.lab.attempts import perform
 from dryout.lab.combine import benchmark_points, validate_points, write_reports
 from dryout.lab.sweep import Request, Summary, open_sweep
-from dryout.lab.work import perform
 
 
 def bring_up_to_date(request: Request) -> Summary:

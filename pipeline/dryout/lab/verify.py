@@ -12,6 +12,7 @@ import pandas as pd
 
 from dryout.errors import DataError, DryoutError, UsageError
 from dryout.lab.agreement import GROUND, agreement, table_difference
+from dryout.lab.attempts import perform
 from dryout.lab.batch import label_of, status_of
 from dryout.lab.campaigns import find_lab
 from dryout.lab.faults import fault_of
@@ -19,7 +20,7 @@ from dryout.lab.jobs import Job, Outcome
 from dryout.lab.own_points import points_files, points_table, read_campaign
 from dryout.lab.runs import run_at
 from dryout.lab.software import same_dryout, versions
-from dryout.lab.work import fit_of, perform
+from dryout.lab.work import fit_of
 from dryout.paths import absolute
 from dryout.store.contents import Contents, stored_contents
 from dryout.store.files import file_digest

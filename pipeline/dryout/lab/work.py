@@ -1,4 +1,4 @@
-"""Doing a job: from a run's files, which must hold still meanwhile, to the bytes and manifest of its result."""
+"""The work of a job: from an open run to the bytes and manifest of its result."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,13 +7,12 @@ from typing import Any
 
 from dryout.analysis import RunResult, point_description
 from dryout.analysis.catalogue import to_note
-from dryout.errors import UsageError
-from dryout.lab.faults import StillChanging, fault_of, with_retries
 from dryout.lab.jobs import Job, Outcome
-from dryout.lab.reduction import input_digests, load_run
-from dryout.lab.runs import Run, run_at
+from dryout.lab.opening import OpenRun
+from dryout.lab.reduction import read_to_end
+from dryout.lab.runs import Run
 from dryout.lab.sign_off import find_signed
-from dryout.lab.software import SOURCE, versions
+from dryout.lab.software import versions
 from dryout.paths import relative
 from dryout.reduce import LossFit, LossPoints, fit_heat_loss
 from dryout.report.numbers import Display
@@ -28,24 +27,10 @@ from dryout.store.manifest import (
     Manifest,
     content_key,
     result_hash,
-    value_changes,
 )
 from dryout.store.results import history_for
 from dryout.store.stored import RunFolder
-from dryout.store.sweep_cache import FileStamp
 from dryout.tables import to_csv
-
-
-def perform(job: Job) -> Outcome:
-    """Do a job. A failure comes back as data, since it concerns this run alone."""
-    theirs = {**job.software, SOURCE: versions()[SOURCE]}
-    if differences := "; ".join(value_changes("software", theirs, versions())):
-        error = UsageError(f"a worker has other versions ({differences}). Install the same everywhere and restart.")
-        return Outcome(replace(fault_of(error), transient=True))
-    try:
-        return with_retries(lambda: _attempt(job))
-    except (OSError, MemoryError, StillChanging) as error:
-        return Outcome(fault_of(error))
 
 
 def fit_of(points: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
@@ -64,29 +49,9 @@ def tables_of(result: RunResult) -> dict[str, bytes]:
     return {name: to_csv(frame) for name, frame in frames.items()}
 
 
-def _attempt(job: Job) -> Outcome:
-    run = run_at(job.path, job.rig_file)
-    before = _stamps(run)
-    settled = {name: stamp for name, stamp in before.items() if stamp.is_settled()}
-    try:
-        outcome = _work(job, run)
-    except (OSError, MemoryError):
-        raise
-    except Exception as error:
-        outcome = Outcome(fault_of(error), input_digests(run, {}))
-    after = _stamps(run_at(job.path, job.rig_file))
-    if moved := sorted(name for name in before | after if before.get(name) != after.get(name)):
-        raise StillChanging(job.rig_file.parent / moved[0])
-    return replace(outcome, stamps=settled)
-
-
-def _stamps(run: Run) -> dict[str, FileStamp]:
-    return {name: FileStamp.of(path) for name, path in run.inputs().items()}
-
-
-def _work(job: Job, run: Run) -> Outcome:
-    run_folder = RunFolder(job.out, job.label)
-    loaded = load_run(run, run_folder)
+def outcome_of(job: Job, opened: OpenRun) -> Outcome:
+    run, run_folder = opened.run, RunFolder(job.out, job.label)
+    loaded = read_to_end(opened, run_folder)
     if job.stage == "heat loss":
         return Outcome(inputs=loaded.inputs, loss_points=asdict(loaded.measure_loss()))
     result = loaded.reduce(loss_fit_of(job.fit))

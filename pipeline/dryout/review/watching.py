@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from dryout.errors import DryoutError
+from dryout.lab.attempts import perform
 from dryout.lab.batch import Batch, RunStatus, label_of
 from dryout.lab.campaigns import Campaign, Lab, find_lab
 from dryout.lab.runs import Run, run_at
 from dryout.lab.sweep import Request
-from dryout.lab.work import perform
 from dryout.paths import relative
 from dryout.store.files import data_digest
 from dryout.store.manifest import stored_manifest

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from dryout.arrays import Floats
 from dryout.errors import DataError
 from dryout.formats import Block, Column, Sheet
-from dryout.formats.cells import to_numbers
+from dryout.formats.cells import sampled_numbers, to_numbers
 from dryout.formats.sheet import Cells, DateOrder, folded
 from dryout.formats.stamps import (
     DAY,
@@ -340,7 +340,7 @@ def _shows(column: Column, test: Callable[[str], bool]) -> bool:
 
 
 def _values(column: Column) -> Floats:
-    values = to_numbers(pa.array(column.sample, pa.string()), column.decimal, column.unit)[0]
+    values = sampled_numbers(column)
     return values[np.isfinite(values)]
 
 

@@ -1,0 +1,28 @@
+import threading
+
+from dryout.formats.source import CHUNK
+from dryout.formats.splitting import chunks_in_head_start, in_parallel
+
+
+def test_work_has_a_head_start_and_then_stays_few_items_ahead():
+    drawn, twentieth_done = [], threading.Event()
+
+    def work(item):
+        if item == 19:
+            twentieth_done.set()
+        return -item
+
+    results = in_parallel(work, (drawn.append(item) or item for item in range(100)), head_start=20)
+    assert next(results) == 0
+    assert twentieth_done.wait(30)
+    assert len(drawn) == 20
+    for item in range(1, 100):
+        assert next(results) == -item
+        assert len(drawn) <= max(20, item + 5)
+    assert not list(results)
+
+
+def test_the_head_start_holds_fewer_chunks_where_numbers_take_more_room_than_their_text():
+    # Three one-digit cells and a line number are 32 bytes, from 6 bytes of text.
+    assert chunks_in_head_start(line_length=6, columns=3) * CHUNK * 32 / 6 <= 1 << 27
+    assert chunks_in_head_start(line_length=400, columns=3) * CHUNK == 1 << 27
