@@ -10,8 +10,8 @@ from dryout.analysis.flags import INCOMPLETE_POINT
 from dryout.analysis.points import POINT_NEEDS
 from dryout.analysis.result import RunResult
 from dryout.analysis.tables import budget_of, budgeted, flagged_steps, headline, tests_table
-from dryout.chf import Verdict, caveats, find_backflow
-from dryout.chf.flags import VAPOUR_BACKFLOW
+from dryout.chf import Verdict, caveats, find_backflow, still_dry
+from dryout.chf.flags import EXCURSION, VAPOUR_BACKFLOW
 from dryout.flags import Finding, step_list
 from dryout.fluids import Fluid, fluid_findings
 from dryout.ingest import Samples
@@ -21,7 +21,7 @@ from dryout.reduce.inlet import SURELY_LIQUID
 from dryout.rig import Rig
 from dryout.rig.decisions import Decision, ExcludeRun
 from dryout.rig.settings import HeatLossSettings
-from dryout.steps import Timeline, find_steps
+from dryout.steps import Step, Timeline, find_steps, live_walls
 from dryout.tables import checked
 from dryout.validation import check_conduction, liquid_flow_columns
 from dryout_schemas.runs import Budget, Chf, Steps, Tests
@@ -60,6 +60,9 @@ def _analyse(
 ) -> RunResult:
     samples = human.usable_samples(samples, decisions)
     verdicts, timeline, decisions = human.judged(samples, rig, fluid, find_steps(samples, rig), decisions)
+    walls = live_walls(samples, rig)
+    dry = [step for verdict in verdicts for step in still_dry(verdict, timeline, walls, rig.chf.rise)]
+    timeline = timeline.with_steps(replace(step, steady=False) for step in dry)
     excluded = human.excluded_steps(decisions, timeline)
     backflows = _backflows(samples, timeline, verdicts, excluded)
     backflows = tuple(found for found in backflows if not _is_preheated(found, samples, rig, fluid, timeline))
@@ -69,6 +72,7 @@ def _analyse(
     findings = (
         *map(human.as_finding, decisions),
         *caveats(samples, rig, timeline, verdicts),
+        *_about_late_rewetting(dry),
         *(_about_backflow(backflow, reduction) for backflow in backflows),
         *(finding for verdict in verdicts for finding in _about_the_point(verdict, reduction)),
         *reduction.findings,
@@ -123,6 +127,11 @@ def _without_false_settings(timeline: Timeline, backflows: Sequence[InletSubstit
     """An inlet that vapour warmed was not set."""
     spoilt = (timeline.step(number) for backflow in backflows for number in backflow.steps)
     return timeline.with_steps(replace(s, changed=tuple(c for c in s.changed if c != "inlet")) for s in spoilt)
+
+
+def _about_late_rewetting(dry: Sequence[Step]) -> Iterator[Finding]:
+    if numbers := tuple(step.number for step in dry):
+        yield Finding(EXCURSION, f"In {step_list(numbers)}, after CHF, a wall had not rewetted yet.", steps=numbers)
 
 
 def _about_backflow(backflow: InletSubstitute, reduction: Reduction) -> Finding:

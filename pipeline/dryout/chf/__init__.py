@@ -8,6 +8,17 @@ from dryout.chf.caveats import caveats
 from dryout.chf.judging import Overrules, judge
 from dryout.chf.marks import reached_at
 from dryout.chf.repeats import superseded
+from dryout.chf.rewetting import still_dry
 from dryout.chf.verdict import Verdict, approach_of
 
-__all__ = ["Overrules", "Verdict", "approach_of", "caveats", "find_backflow", "judge", "reached_at", "superseded"]
+__all__ = [
+    "Overrules",
+    "Verdict",
+    "approach_of",
+    "caveats",
+    "find_backflow",
+    "judge",
+    "reached_at",
+    "still_dry",
+    "superseded",
+]

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from dryout.chf.flags import EXCURSION
+from dryout.flags import has_flag
 from dryout.report.views import CampaignEntry, RunEntry
 from dryout.tables import checked
 from dryout_schemas.points import PressureDrops, ThermalPoints
@@ -22,7 +24,7 @@ def _with_uncertainties(*names: str) -> tuple[str, ...]:
 
 
 _THERMAL = (*_ORIGIN, "wall", *_DESCRIPTION, *_with_uncertainties("G", "q_p", *_LOCAL), *_LAST)
-_DROPS = (*_ORIGIN, *_DESCRIPTION, *_with_uncertainties("G", "P_out", "dh_sub", "q_p", "dP"), *_LAST)
+_DROPS = (*_ORIGIN, *_DESCRIPTION, *_with_uncertainties("G", "P_in", "P_out", "dh_sub", "q_p", "dP"), *_LAST)
 
 
 def wet_steps(campaigns: Iterable[CampaignEntry]) -> list[pd.DataFrame]:
@@ -36,7 +38,8 @@ def _of_runs(campaign: str, runs: Sequence[RunEntry]) -> Iterator[pd.DataFrame]:
         if (steps := run.steps) is None or not run.chf:
             continue
         empty = [test["test"] for test in run.tests if test["kind"] == "dry"]
-        steps = steps[steps["steady"] & ~steps["excluded"] & (steps["G"] > 0) & ~steps["test"].isin(empty)]
+        is_wet = (steps["G"] > 0) & ~steps["test"].isin(empty) & ~has_flag(steps["flags"], EXCURSION)
+        steps = steps[is_wet & steps["steady"] & ~steps["excluded"]]
         constants = {"campaign": campaign, "run": run.name, "source": campaign, "synthetic": run.chf["synthetic"]}
         described = pd.DataFrame(constants | dict(run.description), steps.index)
         if "diameter" in described:  # the heated one, which CHF takes
