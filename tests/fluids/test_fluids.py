@@ -70,6 +70,15 @@ def test_fits_agree_with_coolprop_to_a_millionth_and_coolprop_serves_beyond_them
     assert (abs(fluid.liquid_enthalpy(T, p) - PropsSI("H", "T|liquid", T, "P", p, name)) < 1e-6 * found.h_fg).all()
 
 
+@pytest.mark.slow
+def test_the_fits_have_no_gap_at_the_kink_in_the_conductivity_of_water(monkeypatch):
+    from CoolProp.CoolProp import PropsSI
+
+    water, p = get_fluid("Water"), np.linspace(5.72e5, 5.76e5, 801)
+    monkeypatch.setattr("dryout.fluids.exact.saturation", lambda *_: pytest.fail("CoolProp was asked"))
+    assert water.saturation(p).k_f == pytest.approx(PropsSI("L", "P", p, "Q", 0, "Water"), rel=1e-6)
+
+
 def test_a_damaged_cache_is_rebuilt(tmp_path, monkeypatch):
     monkeypatch.setenv("DRYOUT_CACHE", str(tmp_path))
     cached("x", lambda: {"a": np.array([1.0])})

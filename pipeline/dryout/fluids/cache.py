@@ -15,7 +15,7 @@ from dryout.paths import cache_folder
 
 Arrays = dict[str, NDArray[Any]]
 
-_FORMAT = 2
+_FORMAT = 3
 _SEAL_SIZE = hashlib.sha256().digest_size
 
 

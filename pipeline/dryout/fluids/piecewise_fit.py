@@ -13,6 +13,9 @@ from dryout.arrays import Bools, Floats
 Function = Callable[[Floats], Floats]
 
 _DEGREE = 11
+# Water's conductivity has a kink at 5.74 bar, where its critical enhancement sets in.
+_MOST_KINKS = 4
+_MOST_HALVINGS = 40  # to a part in 10^12, which no reading will hit
 
 
 @dataclass(frozen=True)
@@ -40,17 +43,25 @@ class PiecewiseFit:
 
 
 def fit(function: Function, lower: Floats, upper: Floats, tolerance: float, halvings: int) -> PiecewiseFit:
-    """Fit `function` on a box, halving it up to `halvings` times until each piece is within `tolerance`."""
-    pieces = list(_pieces(function, lower, upper, tolerance, halvings))
+    """Fit `function` on a box, halving it until each piece is within `tolerance`.
+
+    After `halvings` it gives up, unless so few pieces of a curve still fail that they are closing in on kinks.
+    """
+    pieces, boxes = [], [(lower, upper)]
+    for done in range(_MOST_HALVINGS + 1):
+        tried = [(*box, _checked_coefficients(function, *box, tolerance)) for box in boxes]
+        pieces += [piece for piece in tried if piece[2] is not None]
+        failed = [piece[:2] for piece in tried if piece[2] is None]
+        if done >= halvings and (len(lower) > 1 or len(failed) > _MOST_KINKS):
+            break
+        boxes = [half for box in failed for half in _halves(*box)]
     if not pieces:
         outputs = function(lower[None]).shape[1]
         return PiecewiseFit(np.empty((0, len(lower))), np.empty((0, len(lower))), np.empty((0, 0, outputs)))
     return PiecewiseFit(*(np.array(part) for part in zip(*pieces, strict=True)))
 
 
-def _pieces(
-    function: Function, lower: Floats, upper: Floats, tolerance: float, halvings: int
-) -> Iterator[tuple[Floats, Floats, Floats]]:
+def _checked_coefficients(function: Function, lower: Floats, upper: Floats, tolerance: float) -> Floats | None:
     def on_grid(axis: Floats) -> tuple[Floats, Floats]:
         scaled = np.array(list(product(axis, repeat=len(lower))))
         return _terms(scaled), function(lower + (scaled + 1) / 2 * (upper - lower))
@@ -58,13 +69,13 @@ def _pieces(
     coefficients = np.asarray(np.linalg.solve(*on_grid(chebyshev.chebpts1(_DEGREE + 1))), dtype=np.float64)
     # Interpolation errs most at these points, which lie between the nodes and on the edges.
     terms, exact = on_grid(chebyshev.chebpts2(_DEGREE + 2))
-    if np.allclose(terms @ coefficients, exact, rtol=0, atol=tolerance, equal_nan=True):
-        yield lower, upper, coefficients
-    elif halvings:
-        middle = (lower + upper) / 2
-        for high in product((False, True), repeat=len(lower)):
-            box = np.where(high, middle, lower), np.where(high, upper, middle)
-            yield from _pieces(function, *box, tolerance, halvings - 1)
+    return coefficients if np.allclose(terms @ coefficients, exact, rtol=0, atol=tolerance, equal_nan=True) else None
+
+
+def _halves(lower: Floats, upper: Floats) -> Iterator[tuple[Floats, Floats]]:
+    middle = (lower + upper) / 2
+    for high in product((False, True), repeat=len(lower)):
+        yield np.where(high, middle, lower), np.where(high, upper, middle)
 
 
 def _terms(scaled: Floats) -> Floats:
