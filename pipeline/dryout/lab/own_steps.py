@@ -7,6 +7,7 @@ import pandas as pd
 
 from dryout.chf.flags import EXCURSION
 from dryout.flags import has_flag
+from dryout.reduce.flags import TAPS_OFF_HEATED_LENGTH
 from dryout.report.views import CampaignEntry, RunEntry
 from dryout.tables import checked
 from dryout_schemas.points import PressureDrops, ThermalPoints
@@ -72,6 +73,7 @@ def pressure_drops(campaigns: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """A row for each step with a measured pressure drop and a known inlet state. Stated end losses are taken off."""
     in_channel = (steps.assign(dP=steps["dP_channel"], U_dP=steps["U_dP_channel"]) for steps in campaigns)
     table = _joined([steps.reindex(columns=list(_DROPS)) for steps in in_channel], _DROPS)
+    table = table[~has_flag(table["flags"].astype("str"), TAPS_OFF_HEATED_LENGTH)]
     table = table.dropna(subset=["P_out", "dh_sub", "q_p", "dP"], ignore_index=True)
     return checked(PressureDrops, table, "pressure drops") if len(table) else table
 

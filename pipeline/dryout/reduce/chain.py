@@ -15,6 +15,7 @@ from dryout.ingest import Samples
 from dryout.reduce import flags
 from dryout.reduce.checks import check_heat_loss, check_rig, check_steps
 from dryout.reduce.containment import diagnostic, without_impossible_values
+from dryout.reduce.end_losses import check_taps
 from dryout.reduce.heat_loss import (
     LossFit,
     LossPoints,
@@ -114,6 +115,7 @@ def reduce_steps(
         onsets = list(_onsets(frame, is_stable, rig, fluid))
     with diagnostic("the checks on each step", findings):
         findings += [*check_steps(frame[is_filled]), *check_inlet(frame[is_filled]), *check_heat_loss(frame, rig)]
+        findings += check_taps(frame[is_filled], rig, fluid)
     with diagnostic("the checks on conduction", findings):
         readings = thermocouple_means(inputs, rig)
         findings += [*check_rakes(frame, rig, readings), *check_conductivity(frame, rig, readings)]

@@ -3,13 +3,19 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
+from dryout.flags import Finding, step_list
+from dryout.fluids import Fluid
+from dryout.reduce import flags
 from dryout.reduce.state import Inputs, Key, State
 from dryout.reduce.uncertainty import Source
+from dryout.rig import Rig
 from dryout.rig.settings import PressureDropSettings
-from dryout.units import Quantity, quantity
+from dryout.units import STANDARD_GRAVITY, Quantity, quantity
 
 _SCALE: Key = ("loss", "end losses")
+_NEGLIGIBLE = 0.05  # of the pressure drop, beside correlations that are good to 30 %
 
 
 def end_loss_inputs(settings: PressureDropSettings, count: int) -> tuple[Inputs, list[Source]]:
@@ -31,6 +37,25 @@ def channel_pressures(state: State) -> tuple[Quantity, Quantity]:
     at_inlet, at_outlet = (np.where(np.isnan(loss), 0, loss) for loss in _losses(state))  # NaN where nothing flows
     first, last = state.results["P_in"] - at_inlet, state.results["P_out"] + at_outlet
     return np.where(np.isnan(first), last, first), last
+
+
+def between_taps(rig: Rig) -> tuple[float, float]:
+    """The length of channel between the taps, and the height that it gains, in m."""
+    length, rise = rig.pressure_drop.length or rig.geometry.heated_length, rig.pressure_drop.rise
+    return length, rig.geometry.rise_over(length) if rise is None else rise
+
+
+def check_taps(steps: pd.DataFrame, rig: Rig, fluid: Fluid) -> Iterator[Finding]:
+    """A correlation is integrated over the heated length and its height, and can be scored against nothing else."""
+    (length, rise), heated, drop = between_taps(rig), rig.geometry.heated_length, steps["dP_channel"].abs()
+    weight = fluid.saturation(steps["P_out"].to_numpy()).rho_f * STANDARD_GRAVITY
+    misfit = drop * abs(1 - heated / length) + weight * abs(rise - rig.geometry.rise_over(heated))
+    if numbers := tuple(steps.loc[misfit > _NEGLIGIBLE * drop, "step"].tolist()):
+        message = (
+            f"The pressure taps span another length or height than the heated channel's. In {step_list(numbers)}, that "
+            f"may be over {_NEGLIGIBLE * 100:.0f} % of the pressure drop, so it is held against no correlation."
+        )
+        yield Finding(flags.TAPS_OFF_HEATED_LENGTH, message, steps=numbers)
 
 
 def _losses(state: State) -> Iterator[Quantity]:

@@ -33,6 +33,9 @@ OUTLET_OFF_SATURATION = Flag(
     "outlet_off_saturation", "warning", "The outlet should be boiling, but its temperature is not `T_sat`."
 )
 PRESSURE_RISES = Flag("pressure_rises", "warning", "The outlet pressure exceeds the inlet's by more than `U`.")
+TAPS_OFF_HEATED_LENGTH = Flag(
+    "taps_off_heated_length", "note", "The taps span another length or height than is heated, so `dP` is not scored."
+)
 NO_FLOW = Flag("no_flow", "warning", "The flow is zero, negative or missing, so there is no energy balance.")
 IMPOSSIBLE_VALUE = Flag(
     "impossible_value", "warning", "A value came out impossible, such as a negative flux, and is left out."

@@ -69,6 +69,10 @@ class _Geometry(Table):
         """The channel as the columns of a points table of CHF, in SI."""
         return {"channels": self.section().channels, **self._shape_columns(), "heated_length": self.heated_length}
 
+    def rise_over(self, length: float) -> float:
+        """The height that the flow gains over a length of the channel; none if no orientation is stated."""
+        return length * {"upward": 1, "downward": -1}.get(self.orientation or "", 0)
+
     def _shape_columns(self) -> dict[str, Any]:
         return {"diameter": float(self.section().heated_diameter.m_as("m"))}
 

@@ -11,6 +11,7 @@ from dryout.fluids import Fluid
 from dryout.fluids.liquid import LiquidCurve
 from dryout.reduce import Reduction
 from dryout.reduce.boiling import LEAST_BOILING_SUPERHEAT
+from dryout.reduce.end_losses import between_taps
 from dryout.reduce.state import Inputs, Key
 from dryout.reduce.uncertainty import Propagation, Source, propagate
 from dryout.rig import Rig
@@ -87,9 +88,7 @@ def _friction(given: Mapping[str, Floats], rig: Rig, geometry: Geometry, liquid:
     """f = (dP_channel - rho g rise - G^2 (1/rho_out - 1/rho_in)) 2 rho d / (G^2 L)."""
     G, T_in, T_out = given["G"], given["T_in"], given["T_bulk_out"]
     d, duct = geometry.section().hydraulic_diameter.m_as("m"), references.Duct.of(geometry)
-    length, rise = rig.pressure_drop.length or geometry.heated_length, rig.pressure_drop.rise
-    if rise is None:
-        rise = length * {"upward": 1, "downward": -1}.get(geometry.orientation or "", 0)
+    length, rise = between_taps(rig)
     diameters = np.asarray(length / d)
     bulk = liquid.at((T_in + T_out) / 2)
     head = G**2 / (2 * bulk.rho_f)
