@@ -1,5 +1,6 @@
 """A run's finished tables: flags on the steps, a row for each test, and the uncertainty budget."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 from dryout.analysis.flags import DECIDED, SEVERAL_TESTS
 from dryout.chf import Verdict, approach_of, superseded
 from dryout.chf.flags import EXCURSION
-from dryout.flags import Finding, join_flags, with_flag
+from dryout.flags import Finding, Flag, join_flags, with_flag
 from dryout.fluids.flags import OF_FLUIDS
 from dryout.reduce import Reduction
 from dryout.reduce.boiling import LEAST_BOILING_SUPERHEAT
@@ -35,8 +36,8 @@ _CHF_LEADING = (
 _OF_A_STEP_ONLY = ["test", "changed", "steady", "excluded", "loss_measured", "U_loss_measured"]
 
 
-def concerns(finding: Finding, step: Step) -> bool:
-    return step.number in finding.steps or any(a <= step.end and b >= step.begin for a, b in finding.spans)
+def _steps_concerned(finding: Finding, timeline: Timeline) -> set[int]:
+    return set(finding.steps).union(*(timeline.numbers_within(*span) for span in finding.spans))
 
 
 def bears_on_verdict(finding: Finding, verdict: Verdict, timeline: Timeline) -> bool:
@@ -50,13 +51,16 @@ def bears_on_verdict(finding: Finding, verdict: Verdict, timeline: Timeline) -> 
     # A decision, or a wall that misbehaved, in any step of the test is a reason to look at it.
     if finding.steps and (finding.flag is DECIDED or (finding.flag.severity == "warning" and finding.sensor)):
         return any(timeline.step(number).test == verdict.test for number in finding.steps)
-    return any(concerns(finding, timeline.step(n)) for n in (verdict.step, verdict.next_step) if n is not None)
+    return not _steps_concerned(finding, timeline).isdisjoint((verdict.step, verdict.next_step))
 
 
 def flagged_steps(steps: pd.DataFrame, timeline: Timeline, findings: Sequence[Finding]) -> pd.DataFrame:
-    cells = [
-        join_flags(f.flag for f in findings if concerns(f, step) or f.flag in OF_FLUIDS) for step in timeline.steps
-    ]
+    of_all = [finding.flag for finding in findings if finding.flag in OF_FLUIDS]
+    own: defaultdict[int, list[Flag]] = defaultdict(list)
+    for finding in findings:
+        for number in _steps_concerned(finding, timeline):
+            own[number].append(finding.flag)
+    cells = [join_flags([*own[step.number], *of_all]) for step in timeline.steps]
     return pd.concat([steps, pd.Series(cells, name="flags", dtype="str")], axis=1)
 
 

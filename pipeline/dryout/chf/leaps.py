@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -27,9 +28,13 @@ class _Wall:
     others: list[Trace]
     context: Context
 
+    @cached_property
+    def interval(self) -> float:
+        return interval(self.trace.time)
+
     @property
     def is_quick(self) -> bool:
-        return self.context.lag < _QUICK_WALL * interval(self.trace.time)
+        return self.context.lag < _QUICK_WALL * self.interval
 
     def is_echoed(self, first: int, last: int, size: float) -> bool:
         """Whether another wall rose between these readings of this one."""
@@ -50,7 +55,7 @@ def without_leaps(walls: Mapping[str, Trace], context: Context) -> tuple[dict[st
     cleaned, leaps = {}, list[Departure]()
     for name, trace in walls.items():
         wall = _Wall(name, trace, [other for other in walls.values() if other is not trace], context)
-        readings_in_a_step = context.hold_time / (interval(trace.time) or np.inf)
+        readings_in_a_step = context.hold_time / (wall.interval or np.inf)
         value = running_median(trace.value, 2 if readings_in_a_step > 30 else 1)
         for number in sorted(context.relieved):
             leaps += _settle_last_readings(wall, value, context.timeline.step(number))
@@ -62,7 +67,7 @@ def without_leaps(walls: Mapping[str, Trace], context: Context) -> tuple[dict[st
 def _settle_last_readings(wall: _Wall, value: Floats, step: Step) -> Iterator[Departure]:
     """A trip may show in one or two readings, which the median has taken out. Put them back if they were heat."""
     time, raw = wall.trace.time, wall.trace.value
-    reach = 2.5 * max(wall.context.sampling, interval(time))
+    reach = 2.5 * max(wall.context.sampling, wall.interval)
     first, stop = np.searchsorted(time, [step.end - reach, step.end + reach + 3 * wall.context.samples.power_slack])
     if first < 4 or first == stop:
         return

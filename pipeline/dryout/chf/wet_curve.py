@@ -81,6 +81,8 @@ class WetCurve:
     def __init__(self, name: str, wall: Trace, context: Context) -> None:
         self.name, self.wall, self.context = name, wall, context
         self.states: list[_WetState] = []
+        self._climb: list[_WetState] = []
+        """The states at a lower power than all later ones. Only these can be the last below some power."""
 
     def track(self, step: Step) -> Track | None:
         """None if the wall has no reading in this step."""
@@ -115,12 +117,15 @@ class WetCurve:
             )
             state = replace(state, warm_up=_warm_up(track))
             self.states.append(replace(state, slope=self._slope(state), answers=self._answers(state, step)))
+            while self._climb and self._climb[-1].power >= power:
+                self._climb.pop()
+            self._climb.append(state)
 
     def _slope(self, state: _WetState) -> float:
         """That of the last stretch of the curve, or that of a constant coefficient if it is steeper."""
         inlet = state.inlet if np.isfinite(state.inlet) else float(self.wall.value.min())
         from_inlet = (max(state.temperature - inlet, 0.0) + _SENSOR_OFFSET) / state.power
-        lower = next((old for old in reversed(self.states) if old.power < (1 - _BASELINE) * state.power), None)
+        lower = next((old for old in reversed(self._climb) if old.power < (1 - _BASELINE) * state.power), None)
         if lower is None or not state.temperature > state.saturation:
             return from_inlet
         secant = (state.temperature - lower.temperature) / (state.power - lower.power)

@@ -13,6 +13,7 @@ from dryout.arrays import Bools, Floats
 Function = Callable[[Floats], Floats]
 
 _DEGREE = 11
+_BATCH = 8192  # points, whose terms then stay in the processor's cache
 # Water's conductivity has a kink at 5.74 bar, where its critical enhancement sets in.
 _MOST_KINKS = 4
 _MOST_HALVINGS = 40  # to a part in 10^12, which no reading will hit
@@ -37,7 +38,8 @@ class PiecewiseFit:
             inside = ((points >= lower) & (points <= upper)).all(axis=1)
             if inside.any():
                 scaled = 2 * (points[inside] - lower) / (upper - lower) - 1
-                values[inside] = _terms(scaled) @ self.coefficients[piece]
+                batches = np.split(scaled, range(_BATCH, len(scaled), _BATCH))
+                values[inside] = np.concatenate([_terms(batch) @ self.coefficients[piece] for batch in batches])
                 covered |= inside
         return values, covered
 

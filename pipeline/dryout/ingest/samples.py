@@ -48,7 +48,7 @@ class Trace:
 
     def between(self, start: float, end: float) -> Self:
         """The entries from `start` to `end`, both included."""
-        return self.take(slice(np.searchsorted(self.time, start, "left"), np.searchsorted(self.time, end, "right")))
+        return self.take(slice(self.time.searchsorted(start, "left"), self.time.searchsorted(end, "right")))
 
     def mean(self) -> float:
         """The mean of all readings; NaN if there are none."""

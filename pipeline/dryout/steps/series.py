@@ -17,7 +17,8 @@ class Series(NamedTuple):
 
 def interval(time: Floats) -> float:
     """The usual time between entries; zero if there are fewer than two."""
-    return float(np.median(np.diff(time))) if len(time) > 1 else 0.0
+    gaps = np.sort(time[1:] - time[:-1])  # on the short stretches of a step, `np.median` is mostly overhead
+    return float(gaps[(len(gaps) - 1) // 2] + gaps[len(gaps) // 2]) / 2 if len(gaps) else 0.0
 
 
 def binned(time: Floats, value: Floats, width: float) -> Series:

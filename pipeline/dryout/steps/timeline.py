@@ -1,10 +1,15 @@
 """What `steps` hands to the later stages."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import groupby
 from typing import Literal
 
+import numpy as np
+
+from dryout.arrays import Floats
 from dryout.steps.levels import Piece
 from dryout.steps.series import Series
 
@@ -65,7 +70,16 @@ class Timeline:
 
     def step_at(self, moment: float) -> Step:
         """The step that holds this moment, or else the last one before it."""
-        return next((step for step in reversed(self.steps) if step.begin <= moment), self.steps[0])
+        return self.steps[max(bisect_right(self.steps, moment, key=lambda step: step.begin) - 1, 0)]
+
+    def numbers_within(self, start: float, end: float) -> list[int]:
+        """Those of the steps that lie at least partly between two times."""
+        begins, ends = self._bounds
+        return list((np.flatnonzero((start <= ends) & (end >= begins)) + 1).tolist())
+
+    @cached_property
+    def _bounds(self) -> Floats:
+        return np.array([[step.begin for step in self.steps], [step.end for step in self.steps]])
 
     @property
     def tests(self) -> list[list[Step]]:
