@@ -123,13 +123,13 @@ def _blocks(
     parser = replace(parser, wanted=[chosen[i] for i in wanted if i] + [x] * has_x or [x], as_text=hints.as_text)
     progress = kept if source.resumes else _Progress(_Splitter(parser.separator))
 
-    def parse(piece: _Piece) -> tuple[_Piece, Block]:
-        return piece, parser.parse(piece.text, piece.lines, is_last=piece.is_last)
+    def parse(piece: _Piece) -> tuple[list[tuple[int, _Tags]], Block]:
+        return piece.headers, parser.parse(piece.text, piece.lines, is_last=piece.is_last)
 
     pieces = map(progress.splitter.split, source.chunks(hints.encoding))
-    for piece, block in in_parallel(parse, pieces, chunks_in_head_start(line_length, len(parser.wanted))):
+    for headers, block in in_parallel(parse, pieces, chunks_in_head_start(line_length, len(parser.wanted))):
         timings = []
-        for line, tags in piece.headers:
+        for line, tags in headers:
             progress.names = progress.names or tags[_NAMES]
             if list(filter(None, tags[_NAMES])) != list(filter(None, progress.names)):
                 raise DataError(f"{source.path}, line {line}: the channels change here. Log each set to its own file.")
