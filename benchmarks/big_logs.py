@@ -1,5 +1,6 @@
 """`dryout reduce` on synthetic 1.6 kHz logs, against a plain pandas script and against itself at other sizes."""
 
+import compileall
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,6 +11,7 @@ from dryout.tables import from_csv
 
 _ROWS = 7_000_000
 _MOST_MB = 600
+_MOST_OF_PLAIN = 0.55
 _PLAIN_SCRIPT = """
 import sys
 import pandas as pd
@@ -23,6 +25,9 @@ for _, step in steps.tail(5).iterrows():
 
 
 def figures(scratch: Path) -> Iterator[Figure]:
+    # As pip does. In a checkout under PYTHONDONTWRITEBYTECODE, every call would compile dryout anew.
+    for package in ("pipeline", "schemas"):
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     rig = write_rig(scratch)
 
     def reduce(log: Path) -> Usage:
@@ -40,7 +45,10 @@ def figures(scratch: Path) -> Iterator[Figure]:
             if (suffix, rows) == ("csv", _ROWS):
                 (plain,) = quickest(2, lambda log=log: run([sys.executable, "-c", _PLAIN_SCRIPT, log]))
                 yield Figure.ratio(
-                    f"csv of {log.stat().st_size / 1e6:.0f} MB: reduce / plain script", usages[-1], plain, 1
+                    f"csv of {log.stat().st_size / 1e6:.0f} MB: reduce / plain script",
+                    usages[-1],
+                    plain,
+                    _MOST_OF_PLAIN,
                 )
                 yield Figure("csv: memory of the plain script", plain.peak_mb, None, "MB")
             log.unlink()
