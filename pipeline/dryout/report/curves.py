@@ -1,7 +1,7 @@
 """Figures of a run's steps against the control that was stepped."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -51,6 +51,7 @@ class Curves:
     rig: Rig
     steps: pd.DataFrame
     tests: pd.DataFrame
+    _sweeps: dict[tuple[Control, ...], pd.DataFrame] = field(default_factory=dict, init=False)
 
     @cached_property
     def display(self) -> Display:
@@ -138,6 +139,12 @@ class Curves:
         return self.steps[self.steps["test"].isin(self.tests.loc[self.tests["kind"].isin(kinds), "test"])]
 
     def _swept(self, *controls: Control) -> pd.DataFrame:
+        """Worked out once, since most figures show the same steps."""
+        if controls not in self._sweeps:
+            self._sweeps[controls] = self._sweep(controls)
+        return self._sweeps[controls]
+
+    def _sweep(self, controls: tuple[Control, ...]) -> pd.DataFrame:
         """Of the tests with flow. Another control than power counts only where it is the test's approach."""
         steps = self._steps_of("boiling", "single_phase", "adiabatic")
         parts = []

@@ -38,7 +38,7 @@ class Condition:
         return np.where(values.isna(), len(starts), np.searchsorted(starts, values, "right") - 1)
 
     def count(self, rows: pd.DataFrame) -> int:
-        return len(np.unique(self.levels(rows.dropna(subset=self.column)))) if self.column in rows else 0
+        return len(np.unique(self.levels(rows)[rows[self.column].notna()])) if self.column in rows else 0
 
     def label(self, rows: pd.DataFrame, display: Display) -> str:
         values, unit = rows[self.column].dropna(), self.unit_of or self.column

@@ -29,14 +29,13 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
     "axes.titlesize": 10,
+    "axes.titley": 1.0,
     "font.size": 9,
     "grid.color": "#e6e6e6",
     "legend.frameon": False,
     "lines.linewidth": 1.2,
     "lines.markersize": 4.5,
-    "pdf.fonttype": 42,
     "savefig.dpi": 200,
-    "svg.hashsalt": "dryout",
     # Labels hold users' names, in which a dollar sign is only a dollar sign.
     "text.parse_math": False,
 }

@@ -92,6 +92,8 @@ class RunEntry:
         """By `name_of`, so that the curves of different tests are never joined."""
         if self.steps is None:
             return {}
+        if len(self.tests) == 1:  # which spares a copy
+            return {self.name: self.steps}
         return {self.name_of(row["test"]): self.steps[self.steps["test"] == row["test"]] for row in self.tests}
 
 
