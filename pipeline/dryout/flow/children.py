@@ -4,13 +4,14 @@ A child talks to its parent in pickles over its standard streams, and stops when
 system closes that even after `kill -9`.
 """
 
+import gc
 import os
 import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 _GRACE = 10.0  # s
@@ -30,15 +31,15 @@ class Child:
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
 
-    def ask(self, question: object) -> Any:
+    def ask(self, question: object, meanwhile: Callable[[], None] = lambda: None) -> Any:
         """The child's answer. Raises EOFError if it died first."""
         assert self._process.stdin
         assert self._process.stdout
-        try:
+        with _as_death():
             _send(question, self._process.stdin)
+        meanwhile()
+        with _as_death():
             return pickle.load(self._process.stdout)
-        except (OSError, ValueError, pickle.UnpicklingError) as error:
-            raise EOFError from error
 
     def stop(self) -> None:
         assert self._process.stdin
@@ -52,6 +53,14 @@ class Child:
             self._process.kill()
             self._process.wait()
             self._process.stdout.close()
+
+
+@contextmanager
+def _as_death() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError, pickle.UnpicklingError) as error:
+        raise EOFError from error
 
 
 def listen(on_question: Callable[[Any], None], on_close: Callable[[], None]) -> Callable[[object], None]:
@@ -73,6 +82,15 @@ def listen(on_question: Callable[[Any], None], on_close: Callable[[], None]) -> 
 
     threading.Thread(target=watch, daemon=True).start()
     return answer
+
+
+@contextmanager
+def loading_libraries() -> Iterator[None]:
+    """What is made within stays for good, so the garbage collector need not search it, now or later."""
+    gc.disable()
+    yield
+    gc.freeze()
+    gc.enable()
 
 
 def _send(value: object, pipe: IO[bytes]) -> None:

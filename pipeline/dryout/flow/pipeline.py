@@ -3,7 +3,8 @@
 The stages across runs import their libraries late, so that an idle sweep loads none of them.
 """
 
-from pathlib import Path
+from functools import partial
+from importlib import import_module
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from prefect import flow, task
@@ -32,7 +33,7 @@ def _process_lab(request: Request, compute: Compute) -> Summary:
         if sweep.needs_combining():
             stop_if_cancelled()
             points = validate_points(sweep)
-            scores = benchmark_points(points, request.table)
+            scores = benchmark_points(sweep, points)
             write_reports(sweep, points, scores)
         return sweep.finish()
 
@@ -62,11 +63,11 @@ def validate_points(sweep: Sweep) -> Parcel["LabPoints"]:
 
 
 @task(task_run_name="benchmark points", cache_policy=NO_CACHE, persist_result=False)
-def benchmark_points(points: Parcel["LabPoints"], look_up_table: Path | None) -> Parcel["LabScores"]:
+def benchmark_points(sweep: Sweep, points: Parcel["LabPoints"]) -> Parcel["LabScores"]:
     announce("Benchmarking")
     from dryout.lab import combine
 
-    scores = combine.benchmark_points(points.content, look_up_table)
+    scores = combine.benchmark_points(sweep, points.content)
     for benchmark in scores.benchmarks:
         publish_leaderboard(benchmark)
     return Parcel(scores)
@@ -81,9 +82,17 @@ def write_reports(sweep: Sweep, points: Parcel["LabPoints"], scores: Parcel["Lab
 
 
 def process(request: Request, compute: Compute, progress: Progress) -> Summary:
-    """Run the flow once."""
+    """Run the flow once. While Prefect's server starts, the libraries that will be needed are loaded."""
     configured = process_lab.with_options(task_runner=compute.task_runner())
-    with announcing_to(progress):
+    with announcing_to(progress), local_workers() as workers:
         announce("Starting Prefect")
-        with prefect_server(full=False), cancellation_as_error():
+        if not compute.dask:
+            workers.start_one()
+        with prefect_server(full=False, meanwhile=partial(_load_ahead, request)), cancellation_as_error():
             return configured(request, compute)
+
+
+def _load_ahead(request: Request) -> None:
+    if request.report:
+        for module in ("lab.combine", "report.campaign", "report.benchmark"):
+            import_module(f"dryout.{module}")

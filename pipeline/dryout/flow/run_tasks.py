@@ -52,12 +52,15 @@ class RunFailed(Exception):
 
 
 @contextmanager
-def local_workers() -> Iterator[None]:
-    """Processes start as tasks need them, serve later tasks too, and give their memory back on the way out."""
-    with Workers() as workers:
+def local_workers() -> Iterator[Workers]:
+    """Processes start as tasks need them, serve later tasks too, and give their memory back on the way out.
+
+    Within another such block, it takes over that one's processes.
+    """
+    with _local_workers.get() or Workers() as workers:
         token = _local_workers.set(workers)
         try:
-            yield
+            yield workers
         finally:
             _local_workers.reset(token)
 

@@ -7,7 +7,7 @@ import os
 import socket
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +19,7 @@ from filelock import FileLock
 from dryout.errors import DryoutError
 from dryout.flow import own_home
 from dryout.flow.access import check_access, explained, proxies_for
-from dryout.flow.children import Child, listen
+from dryout.flow.children import Child, listen, loading_libraries
 
 _HOST, _USUAL_PORT = "127.0.0.1", 4200
 _DATABASE = "prefect.db"
@@ -33,8 +33,8 @@ class Server:
 
 
 @contextmanager
-def prefect_server(*, full: bool) -> Iterator[Server]:
-    """A `full` server also runs schedules and the UI."""
+def prefect_server(*, full: bool, meanwhile: Callable[[], None] = lambda: None) -> Iterator[Server]:
+    """A `full` server also runs schedules and the UI. `meanwhile` fills the wait for an own server."""
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
     from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, get_current_settings, temporary_settings
@@ -46,7 +46,7 @@ def prefect_server(*, full: bool) -> Iterator[Server]:
             check_access(settings.api.url)
             server = Server(settings.ui_url or settings.api.url, is_own=False)
         else:
-            server = Server(_start(settings.home, full, stack), is_own=True)
+            server = Server(_start(settings.home, full, meanwhile, stack), is_own=True)
             password = settings.server.api.auth_string  # which the new server has read too
             access = {PREFECT_API_URL: f"{server.ui_url}/api", PREFECT_API_AUTH_STRING: password}
             stack.enter_context(temporary_settings({key: value for key, value in access.items() if value}))
@@ -58,7 +58,7 @@ def prefect_server(*, full: bool) -> Iterator[Server]:
             raise explained(error, server.ui_url) from error
 
 
-def _start(home: Path, full: bool, stack: ExitStack) -> str:
+def _start(home: Path, full: bool, meanwhile: Callable[[], None], stack: ExitStack) -> str:
     own_home().mkdir(parents=True, exist_ok=True)
     environment = {
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
@@ -75,7 +75,7 @@ def _start(home: Path, full: bool, stack: ExitStack) -> str:
         child = Child(__name__, environment, file)
         stack.callback(child.stop)
         try:
-            return f"http://{_HOST}:{child.ask(full)}"
+            return f"http://{_HOST}:{child.ask(full, meanwhile)}"
         except EOFError:
             raise DryoutError(
                 f"Prefect's server did not start. {log} says why. If its database is damaged, move "
@@ -106,14 +106,15 @@ def _serve() -> None:
     answer = listen(questions.put, on_close=lambda: closed.set() if started.is_set() else os._exit(0))
     full = questions.get()
 
-    import uvicorn
-    from prefect.server.api.server import create_app
+    with loading_libraries():
+        import uvicorn
+        from prefect.server.api.server import create_app
 
+        app = create_app(ephemeral=not full, final=True)
     try:
         listener = socket.create_server((_HOST, _USUAL_PORT if full else 0))
     except OSError:
         listener = socket.create_server((_HOST, 0))
-    app = create_app(ephemeral=not full, final=True)
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=1))
     thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
     thread.start()

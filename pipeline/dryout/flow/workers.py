@@ -9,7 +9,7 @@ import threading
 from queue import SimpleQueue
 from typing import Self
 
-from dryout.flow.children import Child, listen
+from dryout.flow.children import Child, listen, loading_libraries
 from dryout.lab.faults import Fault
 from dryout.lab.jobs import Job, Outcome
 
@@ -34,14 +34,19 @@ class Workers:
         while self._started:
             self._started.pop().stop()
 
+    def start_one(self) -> None:
+        """Ahead of its first job, for which it then has its libraries loaded."""
+        self._started.append(Child(__name__))
+        self._idle.append(self._started[-1])
+
     def perform(self, job: Job) -> Outcome:
         for _ in range(_TRIES):
             with self._lock:
                 if self._closed:
                     break
                 if not self._idle:
-                    self._started.append(Child(__name__))
-                worker = self._idle.pop() if self._idle else self._started[-1]
+                    self.start_one()
+                worker = self._idle.pop()
             try:
                 outcome: Outcome = worker.ask(job)
             except EOFError:
@@ -59,8 +64,9 @@ def died(job: Job, remedy: str) -> Outcome:
 def _work() -> None:
     jobs: SimpleQueue[Job] = SimpleQueue()
     answer = listen(jobs.put, on_close=lambda: os._exit(0))  # a worker writes no result, so it may stop anywhere
-    import dryout.lab.work  # noqa: F401 - now, while no job waits for it
-    from dryout.lab.attempts import perform
+    with loading_libraries():
+        import dryout.lab.work  # noqa: F401 - now, while no job waits for it
+        from dryout.lab.attempts import perform
 
     while True:
         answer(perform(jobs.get()))
