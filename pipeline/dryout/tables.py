@@ -8,6 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -116,25 +117,37 @@ def _rounded(values: Floats) -> Floats:
 def from_csv(content: bytes) -> pd.DataFrame:
     """A table that `to_csv` wrote, under its plain column names."""
     # These tables are short, wide and read by the thousand, which is pandas' own reader at its slowest.
+    columns = _columns_of(content)
+    return pd.DataFrame({n: pd.array(c, dtype="str") if isinstance(c, list) else c for n, c in columns.items()})
+
+
+def rows_from_csv(content: bytes) -> list[dict[str, Any]]:
+    """The same as plain values, which for a few rows is far quicker."""
+    columns = _columns_of(content)
+    values = (column if isinstance(column, list) else column.tolist() for column in columns.values())
+    return [dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True)]
+
+
+def _columns_of(content: bytes) -> dict[str, np.typing.NDArray[Any] | list[str]]:
     headers, *rows = csv.reader(io.StringIO(content.decode(), newline=""))
     columns = zip(*rows, strict=True) if rows else [()] * len(headers)
-    return pd.DataFrame(
-        {
-            re.sub(r" \[[^\[\]]*\]$", "", header.removeprefix("'")): _parsed(header, cells)
-            for header, cells in zip(headers, columns, strict=True)
-        }
-    )
+    return {_plain_name(header): _parsed(header, cells) for header, cells in zip(headers, columns, strict=True)}
 
 
-def _parsed(header: str, cells: Sequence[str]) -> Any:
+@lru_cache(maxsize=4096)
+def _plain_name(header: str) -> str:
+    return re.sub(r" \[[^\[\]]*\]$", "", header.removeprefix("'"))
+
+
+def _parsed(header: str, cells: Sequence[str]) -> np.typing.NDArray[Any] | list[str]:
     if header not in _TEXT_COLUMNS:
         if cells and set(cells) <= {"true", "false"}:
-            return np.array(cells) == "true"
+            return np.asarray(np.array(cells) == "true")
         with suppress(ValueError):
             if header in _COUNT_COLUMNS and all(cells):
                 return np.array(cells, dtype=np.int64)
             return np.array([cell or "nan" for cell in cells], dtype=np.float64)
-    return pd.array([cell.removeprefix("'") for cell in cells], dtype="str")
+    return [cell.removeprefix("'") for cell in cells]
 
 
 def to_parquet(frame: pd.DataFrame) -> bytes:

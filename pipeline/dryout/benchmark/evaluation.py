@@ -18,6 +18,7 @@ from dryout.benchmark.states import about_the_fluids, conditions_of, doubtful_fl
 from dryout.correlations import METHODS, Correlation, Method, by_name, catalogue, predict, select
 from dryout.correlations.quantities import CHF, PRESSURE_DROP, Predicted
 from dryout.correlations.ranges import AnyConditions
+from dryout.correlations.solved_channels import SolvedChannels
 from dryout.errors import DataError, UsageError, suggestion
 from dryout.flags import SEPARATOR, Flag, join_flags
 from dryout.tables import checked, to_csv
@@ -139,6 +140,7 @@ def evaluate(
     drop: Collection[str] = (),
     band: float = USUAL_BAND,
     plotted: Sequence[str] = (),
+    solved: SolvedChannels | None = None,
 ) -> Benchmark:
     """Set `correlations`, by default the built-in ones, against the points that have no flag in `drop`."""
     if not (isinstance(band, int | float) and 1 <= band < 100):
@@ -146,7 +148,9 @@ def evaluate(
     named = by_name(catalogue(quantity=points.quantity.name) if correlations is None else correlations)
     select(named.values(), plotted)
     screened = screen(points, drop)
-    predictions = prediction_table(named, screened.kept, screened.conditions, screened.numbers, screened.quality)
+    predictions = prediction_table(
+        named, screened.kept, screened.conditions, screened.numbers, screened.quality, solved
+    )
     return Benchmark(screened, named, predictions, band, tuple(plotted))
 
 
@@ -237,13 +241,14 @@ def prediction_table(
     conditions: AnyConditions,
     numbers: Ints,
     quality: Floats | None,
+    solved: SolvedChannels | None = None,
 ) -> pd.DataFrame:
     """A row for each point, correlation and method. With no measured `quality`, not by the method that needs it."""
     series = [
         (name, method) for name, method in _series(correlations) if quality is not None or method != "measured_quality"
     ]
     quantity = points.quantity
-    results = [predict(correlations[name], conditions, method, quality) for name, method in series]
+    results = [predict(correlations[name], conditions, method, quality, solved) for name, method in series]
     reasons = pd.Index(dict.fromkeys(text for result in results for text in result.reasons), dtype="str")
 
     def by_point(arrays: Sequence[np.typing.ArrayLike]) -> np.typing.NDArray[Any]:

@@ -11,6 +11,7 @@ from dryout.correlations.correlation import PROPERTY_NAMES, Constants, Correlati
 from dryout.correlations.local import ChannelConditions, LocalConditions
 from dryout.correlations.pressure_drop import pressure_drop
 from dryout.correlations.ranges import AnyConditions, Method
+from dryout.correlations.solved_channels import SolvedChannels
 from dryout.errors import UsageError
 
 RANGE_UNKNOWN = "range unknown"
@@ -44,14 +45,18 @@ def value_of(
 
 
 def predict(
-    correlation: Correlation, conditions: AnyConditions, method: Method | None = None, quality: Floats | None = None
+    correlation: Correlation,
+    conditions: AnyConditions,
+    method: Method | None = None,
+    quality: Floats | None = None,
+    solved: SolvedChannels | None = None,
 ) -> Prediction:
     """The value with its standing. Limits on the outlet quality bind the measured `quality`, else the predicted.
 
     A form for friction gives the whole pressure drop of `ChannelConditions`, and is in range if the outlet is.
     """
     method = method or correlation.methods[0]
-    value, details, causes = _outcome(correlation, conditions, method, quality)
+    value, details, causes = _outcome(correlation, conditions, method, quality, solved)
     given = np.isfinite(value)
     x = conditions.x if isinstance(conditions, LocalConditions) else details["x_pred"]
     breaches = [(RANGE_UNKNOWN, given)]
@@ -68,7 +73,13 @@ def predict(
     return Prediction(value, details, in_range, *_in_words(remarks, len(value)))
 
 
-def _outcome(correlation: Correlation, s: AnyConditions, method: Method, quality: Floats | None) -> _Outcome:
+def _outcome(
+    correlation: Correlation,
+    s: AnyConditions,
+    method: Method,
+    quality: Floats | None,
+    solved: SolvedChannels | None = None,
+) -> _Outcome:
     if method not in correlation.methods:
         raise UsageError(f"'{correlation.name}' has no method {method!r}. Use {' or '.join(correlation.methods)}.")
     causes = [
@@ -84,7 +95,7 @@ def _outcome(correlation: Correlation, s: AnyConditions, method: Method, quality
         if isinstance(s, Conditions):
             value, details, further = _heat_flux(correlation, s, method, quality)
         elif isinstance(s, ChannelConditions):
-            value, details, further = _along_the_channel(correlation, s)
+            value, details, further = _along_the_channel(correlation, s, solved)
         else:
             value, details, further = _at_one_place(correlation, s)
     causes += further
@@ -126,10 +137,11 @@ def _at_one_place(correlation: Correlation, s: LocalConditions) -> _Outcome:
     return _Outcome(value, {}, causes)
 
 
-def _along_the_channel(correlation: Correlation, s: ChannelConditions) -> _Outcome:
+def _along_the_channel(correlation: Correlation, s: ChannelConditions, solved: SolvedChannels | None) -> _Outcome:
     form, constants = correlation.local, Constants(**correlation.constants)
     assert form
-    drop = pressure_drop(s, lambda states: form(states, constants), slips=correlation.slips)
+    name = f"{correlation.name} {dict(correlation.constants)}"
+    drop = pressure_drop(s, lambda states: form(states, constants), slips=correlation.slips, solved=solved, name=name)
     parts = {f"dP_{part}": getattr(drop, part) for part in ("liquid", "friction", "acceleration", "gravity")}
     causes = [
         ("the outlet is superheated", s.x > 1),

@@ -6,6 +6,7 @@ pressure, so the profile is found by iteration. Boiling starts where the equilib
 
 from collections.abc import Callable
 from dataclasses import fields, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from dryout.arrays import Bools, Floats
 from dryout.correlations.local import ChannelConditions, LocalConditions
 from dryout.correlations.single_phase import gradient
+from dryout.correlations.solved_channels import PARTS, SolvedChannels
 from dryout.fluids import Fluid
 from dryout.fluids.mixed import each_fluid
 from dryout.units import STANDARD_GRAVITY
@@ -77,23 +79,43 @@ class _SaturationLine:
         share = place - below
         return {name: values[below] + share * np.diff(values)[below] for name, values in self._values.items()}
 
+    def to_bytes(self) -> bytes:
+        return np.stack([self._grid, *self._values.values()]).tobytes()
+
     def liquid(self, name: str, enthalpy: Floats) -> Floats:
         """Subcooled liquid is taken as saturated liquid of the same enthalpy."""
         return np.asarray(np.interp(enthalpy, self._values["h_f"], self._values[name]))
 
 
-def pressure_drop(channels: ChannelConditions, friction: Friction, *, slips: bool) -> PressureDrop:
-    """The void fraction is Zivi's (1964) if the vapour `slips`, and else homogeneous."""
-    parts, choked = np.full((5, len(channels)), np.nan), np.zeros(len(channels), dtype=bool)
+def pressure_drop(
+    channels: ChannelConditions,
+    friction: Friction,
+    *,
+    slips: bool,
+    solved: SolvedChannels | None = None,
+    name: str = "",
+) -> PressureDrop:
+    """The void fraction is Zivi's (1964) if the vapour `slips`, and else homogeneous.
+
+    What is among the `solved` channels under this `name` of the friction is not worked out again.
+    """
+    parts, choked = np.full((PARTS, len(channels)), np.nan), np.zeros(len(channels), dtype=bool)
     with np.errstate(all="ignore"):
         for fluid, rows in each_fluid(channels.fluids):
             if (rows := rows & (channels.x <= 1)).any():
-                line = _SaturationLine(fluid, channels[rows])
-                choked[rows] = _is_choked(channels[rows], line, slips)
-                for batch in np.array_split(np.flatnonzero(rows), -(-rows.sum() // _BATCH)):
-                    parts[:, batch] = _solved(channels[batch], line, friction, slips)
+                s = channels[rows]
+                line = _SaturationLine(fluid, s)
+                solve = partial(_solved_in_batches, line=line, friction=friction, slips=slips)
+                model = f"{name} {slips}".encode() + line.to_bytes()
+                parts[:, rows] = solved.parts(model, s, solve) if solved else solve(s)
+                choked[rows] = _is_choked(s, line, slips)
     parts[:, choked] = np.nan
     return PressureDrop(parts[0], parts[1], parts[2], parts[3], parts[4], choked)
+
+
+def _solved_in_batches(s: ChannelConditions, line: _SaturationLine, friction: Friction, slips: bool) -> Floats:
+    batches = np.array_split(np.arange(len(s)), -(-len(s) // _BATCH))
+    return np.hstack([_solved(s[batch], line, friction, slips) for batch in batches])
 
 
 def _solved(s: ChannelConditions, line: _SaturationLine, friction: Friction, slips: bool) -> Floats:

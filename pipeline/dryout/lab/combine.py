@@ -12,6 +12,7 @@ import pandas as pd
 from dryout.benchmark import Points, benchmark_tables, evaluate, join_points, points_from_frame, read_points
 from dryout.correlations import catalogue
 from dryout.correlations.quantities import CHF, HEAT_TRANSFER, PRESSURE_DROP
+from dryout.correlations.solved_channels import SolvedChannels
 from dryout.errors import DryoutError
 from dryout.lab.batch import RunStatus
 from dryout.lab.faults import Fault, StillChanging, fault_of, with_retries
@@ -19,9 +20,11 @@ from dryout.lab.own_points import points_files, points_table, read_campaign
 from dryout.lab.own_steps import pressure_drops, thermal_points, wet_steps
 from dryout.lab.runs import RIG_FILE
 from dryout.lab.scoring import check_parity_names, score_campaign
+from dryout.lab.software import versions
 from dryout.lab.sweep import Inventory, Sweep
 from dryout.report.views import BenchmarkEntry, CampaignEntry, RunEntry
 from dryout.rig import load_rig
+from dryout.store.files import data_digest, digests_of
 from dryout.store.names import BENCHMARK, INDEX, PRESSURE_DROPS, THERMAL_POINTS
 from dryout.store.sweep_cache import FileStamp
 from dryout.tables import to_csv
@@ -77,23 +80,25 @@ def validate_points(sweep: Sweep) -> LabPoints:
     )
 
 
-def benchmark_points(points: LabPoints, look_up_table: Path | None) -> LabScores:
+def benchmark_points(sweep: Sweep, points: LabPoints) -> LabScores:
     """Score the correlations on each kind of CHF points, and on each campaign by itself."""
     problems: list[Fault] = []
     correlations, entries = catalogue(), []
     with _noting(problems):
-        correlations = catalogue(look_up_table)
+        correlations = catalogue(sweep.request.table)
     for kind, of_kind in points.by_kind.items():
         with _noting(problems):
             result = evaluate(of_kind, correlations)
             entries.append(BenchmarkEntry(_KINDS[kind], f"{BENCHMARK}/{kind}", result, result.synthetic))
     own: list[BenchmarkEntry | None] = []
+    solved = SolvedChannels(data_digest(versions()), sweep.solved_channels())
     for campaign in points.campaigns:
         with _noting(problems):
             check_parity_names(campaign)
         for quantity, table in ((CHF, points.table), (HEAT_TRANSFER, points.thermal), (PRESSURE_DROP, points.drops)):
             with _noting(problems):
-                own.append(score_campaign(campaign, quantity, table, correlations))
+                own.append(score_campaign(campaign, quantity, table, correlations, solved))
+    sweep.keep_solved_channels(solved.to_bytes())
     return LabScores(entries, [entry for entry in own if entry], problems)
 
 
@@ -101,12 +106,13 @@ def write_reports(sweep: Sweep, points: LabPoints, scores: LabScores) -> None:
     """Store the combined tables and, unless the request declines them, the pages."""
     files, problems = points_files(points.table), list(dict.fromkeys([*points.problems, *scores.problems]))
     files |= {THERMAL_POINTS: to_csv(points.thermal), PRESSURE_DROPS: to_csv(points.drops)}
-    for entry in (*scores.benchmarks, *scores.by_campaign):
-        files |= _under(entry.folder, benchmark_tables(entry.result))
+    tables = {entry.folder: benchmark_tables(entry.result) for entry in (*scores.benchmarks, *scores.by_campaign)}
+    for folder, of_entry in tables.items():
+        files |= _under(folder, of_entry)
     if scores.benchmarks:
-        files |= _under(BENCHMARK, benchmark_tables(scores.benchmarks[0].result))
+        files |= _under(BENCHMARK, tables[scores.benchmarks[0].folder])
     if sweep.request.report:
-        files |= _pages(points.campaigns, scores, [*sweep.inventory.problems, *problems])
+        files |= _pages(sweep, points.campaigns, scores, tables, [*sweep.inventory.problems, *problems])
     sweep.store_combined(files, problems)
 
 
@@ -152,7 +158,14 @@ def _read_whole(path: Path) -> Points:
     return points
 
 
-def _pages(campaigns: Sequence[CampaignEntry], scores: LabScores, problems: Sequence[Fault]) -> dict[str, bytes]:
+def _pages(
+    sweep: Sweep,
+    campaigns: Sequence[CampaignEntry],
+    scores: LabScores,
+    tables: Mapping[str, Mapping[str, bytes]],
+    problems: Sequence[Fault],
+) -> dict[str, bytes]:
+    """Only those are drawn whose sources changed. `tables` are those of each benchmark, by its folder."""
     from dryout.report.benchmark import benchmark_files
     from dryout.report.campaign import campaign_files
     from dryout.report.index import index_files
@@ -160,7 +173,11 @@ def _pages(campaigns: Sequence[CampaignEntry], scores: LabScores, problems: Sequ
     files = index_files(campaigns, [*scores.benchmarks, *scores.by_campaign], [problem.message for problem in problems])
     for campaign in campaigns:
         own = [entry for entry in scores.by_campaign if entry.campaign == campaign.name]
-        files |= _under(campaign.name, campaign_files(campaign, own))
+        sources = [sweep.sources_of(campaign.name), campaign.error, [digests_of(tables[entry.folder]) for entry in own]]
+        draw = partial(campaign_files, campaign, own)
+        files |= _under(campaign.name, sweep.pages.files(campaign.name, sources, draw))
     for entry in scores.benchmarks:
-        files |= _under(entry.folder, benchmark_files(entry.result, f"../../{INDEX}"))
+        sources = [sweep.sources_of(None), [digests_of(tables[entry.folder])]]
+        draw = partial(benchmark_files, entry.result, f"../../{INDEX}")
+        files |= _under(entry.folder, sweep.pages.files(entry.folder, sources, draw))
     return files

@@ -1,6 +1,6 @@
 """The lab's steady, wet steps as points tables: of the heat transfer coefficient, and of the pressure drop."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ import pandas as pd
 from dryout.chf.flags import EXCURSION
 from dryout.flags import has_flag
 from dryout.reduce.flags import TAPS_OFF_HEATED_LENGTH
-from dryout.report.views import CampaignEntry, RunEntry
+from dryout.report.views import CampaignEntry
 from dryout.tables import checked
 from dryout_schemas.points import PressureDrops, ThermalPoints
 
@@ -30,24 +30,27 @@ _DROPS = (*_ORIGIN, *_DESCRIPTION, *_with_uncertainties("G", "P_in", "P_out", "d
 
 def wet_steps(campaigns: Iterable[CampaignEntry]) -> list[pd.DataFrame]:
     """For each campaign, the steps of its current runs that had a flow, were steady and were not excluded."""
-    tables = ([*_of_runs(campaign.name, campaign.runs)] for campaign in campaigns)
-    return [pd.concat(runs, ignore_index=True) for runs in tables if runs]
+    tables = (_wet_steps_of(campaign) for campaign in campaigns)
+    return [steps for steps in tables if len(steps)]
 
 
-def _of_runs(campaign: str, runs: Sequence[RunEntry]) -> Iterator[pd.DataFrame]:
-    for run in runs:
-        if (steps := run.steps) is None or not run.chf:
-            continue
-        empty = [test["test"] for test in run.tests if test["kind"] == "dry"]
-        is_wet = (steps["G"] > 0) & ~steps["test"].isin(empty) & ~has_flag(steps["flags"], EXCURSION)
-        steps = steps[is_wet & steps["steady"] & ~steps["excluded"]]
-        constants = {"campaign": campaign, "run": run.name, "source": campaign, "synthetic": run.chf["synthetic"]}
-        described = pd.DataFrame(constants | dict(run.description), steps.index)
-        if "diameter" in described:  # the heated one, which CHF takes
-            described["perimeter_ratio"] = (steps["d_h"] / described["diameter"]).round(8)
-            described["diameter"] = steps["d_h"]
-        if len(steps):
-            yield pd.concat([described, steps], axis=1)
+def _wet_steps_of(campaign: CampaignEntry) -> pd.DataFrame:
+    tables, constants, is_dry = [], [], []
+    for run in campaign.runs:
+        if run.steps is not None and run.chf:
+            tables.append(run.steps)
+            constants.append({"run": run.name, "synthetic": run.chf["synthetic"], **run.description})
+            is_dry.append(np.isin(run.steps["test"], [test["test"] for test in run.tests if test["kind"] == "dry"]))
+    if not tables:
+        return pd.DataFrame()
+    steps, described = pd.concat(tables, ignore_index=True), pd.DataFrame(constants)
+    described = described.loc[described.index.repeat([len(table) for table in tables])].reset_index(drop=True)
+    described["campaign"] = described["source"] = campaign.name
+    if "diameter" in described:  # the heated one, which CHF takes
+        described["perimeter_ratio"] = (steps["d_h"] / described["diameter"]).round(8)
+        described["diameter"] = steps["d_h"].where(described["diameter"].notna())
+    is_wet = (steps["G"] > 0) & ~np.concatenate(is_dry) & ~has_flag(steps["flags"], EXCURSION)
+    return pd.concat([described, steps], axis=1)[is_wet & steps["steady"] & ~steps["excluded"]].reset_index(drop=True)
 
 
 def thermal_points(campaigns: Sequence[pd.DataFrame]) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import pandas as pd
 from dryout.benchmark import evaluate, points_from_frame
 from dryout.correlations import Correlation, catalogue, select
 from dryout.correlations.quantities import CHF, HEAT_TRANSFER, PRESSURE_DROP, Predicted
+from dryout.correlations.solved_channels import SolvedChannels
 from dryout.errors import UsageError
 from dryout.report.views import BenchmarkEntry, CampaignEntry
 from dryout.rig.settings import ComparisonSettings
@@ -14,7 +15,11 @@ from dryout.store.names import BENCHMARK
 
 
 def score_campaign(
-    campaign: CampaignEntry, quantity: Predicted, table: pd.DataFrame, of_chf: Sequence[Correlation]
+    campaign: CampaignEntry,
+    quantity: Predicted,
+    table: pd.DataFrame,
+    of_chf: Sequence[Correlation],
+    solved: SolvedChannels,
 ) -> BenchmarkEntry | None:
     """`table` holds the whole lab's points of this quantity. None if the campaign has none."""
     rows = table[table["campaign"] == campaign.name]
@@ -29,6 +34,7 @@ def score_campaign(
         correlations,
         band=round(100 * settings.band, 6),
         plotted=[correlation.name for correlation in correlations if correlation.name in settings.parity],
+        solved=solved,
     )
     folder = f"{BENCHMARK}/campaigns/{campaign.name}/{quantity.name}"
     return BenchmarkEntry(campaign.name, folder, result, result.synthetic, campaign.name)

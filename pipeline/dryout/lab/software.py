@@ -41,6 +41,7 @@ def _source_digest() -> str:
     """Tells apart two copies that were installed from different commits under one version number."""
     digest = hashlib.sha256()
     package = Path(dryout.__file__).parent
-    for path in sorted([*package.rglob("*.py"), *package.glob("fluids/*/*.csv")], key=Path.as_posix):
+    sources = [*package.rglob("*.py"), *package.glob("fluids/*/*.csv"), *package.glob("report/templates/*.*")]
+    for path in sorted(sources, key=Path.as_posix):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]

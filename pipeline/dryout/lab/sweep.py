@@ -16,8 +16,9 @@ from dryout.lab.stale_reports import mark_stale_reports
 from dryout.paths import relative
 from dryout.store.contents import Contents, stored_contents
 from dryout.store.files import data_digest, digests_of, to_json, write_files
+from dryout.store.kept_pages import KeptPages
 from dryout.store.names import CONTENTS, INDEX
-from dryout.store.results import DRAFTS, SWEEP_CACHE, locked, replace_files, stored_results
+from dryout.store.results import DRAFTS, SOLVED_CHANNELS, SWEEP_CACHE, locked, replace_files, stored_results
 from dryout.store.sweep_cache import FileStamp, SweepCache
 
 
@@ -78,6 +79,8 @@ class Sweep:
             cache=cache,
         )
         self._earlier = self._contents = stored_contents(request.out)
+        notes = cache.get("pages", request.out) or {}  # even an idle sweep asks, or the cache would drop them
+        self.pages = KeptPages(request.out, {} if request.force else notes)
         self._unstored: list[Fault] = []
         self.is_complete = False
 
@@ -96,6 +99,22 @@ class Sweep:
             and self._cache.matches({request.out / name: digest for name, digest in earlier.outputs.items()})
         )
 
+    def sources_of(self, campaign: str | None) -> list[object]:
+        """What a page rests on besides its scores: the software and, for a campaign's page, its rig file and runs."""
+        rig_file = self.inventory.rig_files.get(campaign) if campaign else None
+        rig = rig_file and self._basis.inputs[relative(rig_file, self.request.raw)]
+        runs = [_essence(run) for run in self.inventory.runs if run.campaign == campaign]
+        return [versions(), self._basis.look_up_table, rig, runs]
+
+    def solved_channels(self) -> bytes:
+        """As an earlier sweep left them, if it did."""
+        with suppress(OSError):
+            return b"" if self.request.force else (self.request.out / SOLVED_CHANNELS).read_bytes()
+        return b""
+
+    def keep_solved_channels(self, content: bytes) -> None:
+        _write_cache(self.request.out, SOLVED_CHANNELS, content)
+
     def store_combined(self, files: Mapping[str, bytes], problems: Sequence[Fault]) -> None:
         """`problems` say what could not be made."""
         out, earlier = self.request.out, self._earlier.outputs if self._earlier else {}
@@ -113,6 +132,7 @@ class Sweep:
             return
         for name, digest in contents.outputs.items():
             self._cache.remember(out / name, FileStamp.of(out / name), digest)
+        self._cache.put("pages", out, self.pages.notes)
         self._contents = contents
 
     def finish(self) -> Summary:
@@ -134,7 +154,7 @@ class Sweep:
         sources = [*inventory.rig_files.values(), *inventory.points_files]
         inputs = {relative(path, request.raw): _digest(path, self._cache) for path in sources}
         table = _digest(request.table, self._cache) if request.table else None
-        runs = [(run.label, run.state, run.version, run.fault and run.fault.message) for run in inventory.runs]
+        runs = [_essence(run) for run in inventory.runs]
         return Contents(
             key=data_digest([runs, inputs, table, [problem.message for problem in inventory.problems], versions()]),
             runs={run.label: run.state for run in inventory.runs},
@@ -160,8 +180,7 @@ def open_sweep(request: Request, on_wait: Callable[[], None] = lambda: None) -> 
             yield sweep
         finally:
             if content := cache.to_bytes(complete=sweep.is_complete):
-                with suppress(OSError):
-                    write_files(out, {SWEEP_CACHE: content}, out / DRAFTS)
+                _write_cache(out, SWEEP_CACHE, content)
 
 
 def idle_summary(request: Request, on_wait: Callable[[], None]) -> Summary | None:
@@ -213,6 +232,15 @@ def _without_rig(lab: Lab, campaigns: set[str | None]) -> Iterator[Fault]:
                 "mount the share, or remove the folder.",
                 UsageError.exit_status,
             )
+
+
+def _essence(run: RunStatus) -> tuple[str, str, str, str | None]:
+    return run.label, run.state, run.version, run.fault.message if run.fault else None
+
+
+def _write_cache(out: Path, name: str, content: bytes) -> None:
+    with suppress(OSError):  # which costs only time
+        write_files(out, {name: content}, out / DRAFTS)
 
 
 def _digest(path: Path, cache: SweepCache) -> str:

@@ -14,6 +14,6 @@ def bring_up_to_date(request: Request) -> Summary:
             sweep.batch.record(job, perform(job))
         if sweep.needs_combining():
             points = validate_points(sweep)
-            scores = benchmark_points(points, request.table)
+            scores = benchmark_points(sweep, points)
             write_reports(sweep, points, scores)
         return sweep.finish()

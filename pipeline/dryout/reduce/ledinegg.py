@@ -67,12 +67,17 @@ def find_negative_slopes(runs: Mapping[str, pd.DataFrame]) -> list[NegativeSlope
 
 def _curves(runs: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, Floats]]:
     """A curve against power for each test, and for each flow, inlet state or pressure that a test steps through."""
-    for run, steps in runs.items():
-        holds_power = (steps["changed"] != "") & ~steps["changed"].str.contains("power")
-        is_first = (steps["test"].diff() != 0) | holds_power | sets_other_conditions(steps)
-        usable = steps["steady"] & ~steps["excluded"] & (steps["dP"] > 0) & (steps["power"] > 0)
-        for _, part in steps[usable].groupby(is_first.cumsum()[usable]):
-            curve = part[["power", "G", "dP", "T_in", "P_out"]].assign(x_in=inlet_vapour(part), x_out=part["x_out"])
-            curve = curve.dropna().sort_values("power")
-            if len(curve):
-                yield run, curve.to_numpy(dtype=float)
+    if not runs:
+        return
+    # As one table, since a campaign may have a thousand runs.
+    steps = pd.concat(runs.values(), ignore_index=True)
+    owners = np.repeat(list(runs), [len(table) for table in runs.values()])
+    holds_power = (steps["changed"] != "") & ~steps["changed"].str.contains("power")
+    is_first = (steps["test"].diff() != 0) | (owners != np.roll(owners, 1)) | holds_power | sets_other_conditions(steps)
+    values = steps[["power", "G", "dP", "T_in", "P_out"]].assign(x_in=inlet_vapour(steps), x_out=steps["x_out"])
+    usable = (
+        steps["steady"] & ~steps["excluded"] & (steps["dP"] > 0) & (steps["power"] > 0) & values.notna().all(axis=1)
+    )
+    owners, table, curves = owners[usable], values[usable].to_numpy(dtype=float), is_first.cumsum()[usable]
+    for rows in curves.groupby(curves).indices.values():
+        yield str(owners[rows[0]]), table[rows][np.argsort(table[rows, 0], kind="stable")]

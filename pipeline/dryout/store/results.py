@@ -25,6 +25,7 @@ from dryout.store.files import (
 from dryout.store.manifest import MANIFEST, REPORT, TABLES, Manifest, changes, result_hash, stored_manifest
 
 LOCK, SWEEP_CACHE, DRAFTS = ".dryout.lock", ".dryout.cache", ".dryout.drafts"
+SOLVED_CHANNELS = ".dryout.drops"
 _SERVE_LOCK = ".dryout.serve.lock"
 HISTORY = "history"
 

@@ -10,7 +10,7 @@ import pandas as pd
 from dryout.store.files import digests_of
 from dryout.store.manifest import CHF, MANIFEST, TABLES, TESTS, Manifest, stored_manifest
 from dryout.store.results import HISTORY, archive_of
-from dryout.tables import from_csv
+from dryout.tables import from_csv, rows_from_csv
 
 Row = dict[str, Any]
 
@@ -72,15 +72,12 @@ def _results(folder: Path, pattern: str) -> Iterator[StoredResult]:
 
 def verdict_rows(tables: dict[str, bytes]) -> tuple[Row, list[Row]]:
     """The row of `chf.csv` and those of `tests.csv`, with the columns that format 1 lacked."""
-    chf = _ONE_TEST | _rows(tables[CHF])[0]
-    return chf, _rows(tables[TESTS]) if TESTS in tables else [chf | {"superseded": False}]
+    chf = _ONE_TEST | rows_from_csv(tables[CHF])[0]
+    return chf, rows_from_csv(tables[TESTS]) if TESTS in tables else [chf | {"superseded": False}]
 
 
 def steps_table(content: bytes) -> pd.DataFrame:
     """`steps.csv`, with the columns that format 1 lacked."""
     steps = from_csv(content)
-    return steps.assign(**{name: value for name, value in _ONE_TEST_STEP.items() if name not in steps})
-
-
-def _rows(content: bytes) -> list[Row]:
-    return [{str(name): value for name, value in row.items()} for row in from_csv(content).to_dict("records")]
+    lacking = {name: value for name, value in _ONE_TEST_STEP.items() if name not in steps}
+    return steps.assign(**lacking) if lacking else steps
