@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import psutil
@@ -41,12 +41,12 @@ class Figure:
         return self.limit is None or self.value <= self.limit
 
 
-def run(command: list[object]) -> Usage:
+def run(command: list[object], environment: Mapping[str, str] | None = None) -> Usage:
     """Run a command that must succeed. Memory is the resident size of it and its children, polled."""
     words = [str(word) for word in command]
     with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as errors:
         start, peak = time.perf_counter(), 0
-        process = psutil.Popen(words, stdout=out, stderr=errors)
+        process = psutil.Popen(words, stdout=out, stderr=errors, env=environment)
         while True:
             peak = max(peak, _resident(process))
             with contextlib.suppress(psutil.TimeoutExpired):
