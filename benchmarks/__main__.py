@@ -5,7 +5,7 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
-_NAMES = ("start_up", "correlations", "big_logs", "reports", "many_runs", "long_service", "review")
+_NAMES = ("start_up", "correlations", "big_logs", "long_runs", "reports", "many_runs", "long_service", "review")
 
 
 def main() -> int:
