@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 from pydantic import TypeAdapter
 
+from dryout.report.curve_steps import swept
 from dryout.report.curves import Curves
 from dryout.report.run import run_files
-from dryout.report.sweeps import swept
 from dryout.report.time_axis import long_gaps
 from dryout.report.traces import overview
 from dryout.report.views import Audit

@@ -7,7 +7,7 @@ pressure, so the profile is found by iteration. Boiling starts where the equilib
 from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -137,7 +137,8 @@ def _solved(s: ChannelConditions, line: _SaturationLine, friction: Friction, sli
 def _nodes(s: ChannelConditions, line: _SaturationLine, above_outlet: Floats) -> tuple[LocalConditions, Floats, Floats]:
     """The states (channel, node) with the quality held at 0 or more, the equilibrium quality, and the enthalpy."""
     p = s.p[:, None] + above_outlet
-    properties, along = line.at(p), np.linspace(0, 1, p.shape[1])
+    properties: dict[str, Any] = line.at(p)
+    along = np.linspace(0, 1, p.shape[1])
     enthalpy = (s.h_f - s.dh_sub)[:, None] + (4 * s.q * s.phi * s.L / (s.G * s.d))[:, None] * along
     x = (enthalpy - properties["h_f"]) / properties["h_fg"]
     constant = LocalConditions(**{field.name: getattr(s, field.name)[:, None] for field in fields(LocalConditions)})

@@ -12,11 +12,11 @@ from dryout.correlations import Correlation
 from dryout.report import charts, families
 from dryout.report.charts import Axis, Chart
 from dryout.report.chf_figures import ChfFigures
+from dryout.report.curve_steps import swept
 from dryout.report.curves import ring_chf
 from dryout.report.families import Condition, add_families, inlet_condition
 from dryout.report.heat_loss import loss_figure
 from dryout.report.study import Study
-from dryout.report.sweeps import swept
 from dryout.report.validation_figures import validation_figures
 from dryout.steps.timeline import Control
 

@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from dryout.chf.flags import EXCURSION
 from dryout.report import charts
 from dryout.report.charts import Axis, Chart
+from dryout.report.curve_steps import at_wall, is_stable, swept
 from dryout.report.figures import series_style
 from dryout.report.numbers import Display, significant
 from dryout.report.style import BLACK, VERMILION
-from dryout.report.sweeps import at_wall, is_stable, swept
 from dryout.rig import Rig
 from dryout.rig.geometry import HeatSink
 from dryout.steps.timeline import Control

@@ -10,12 +10,12 @@ import pandas as pd
 from dryout.reduce.ledinegg import NegativeSlope
 from dryout.report import charts
 from dryout.report.charts import Axis
+from dryout.report.curve_steps import at_wall, is_stable
 from dryout.report.curves import flux_axis, last_wall
 from dryout.report.heat_loss import MeasuredLoss, measured_losses
 from dryout.report.listing import Listing
 from dryout.report.negative_slopes import negative_slopes
 from dryout.report.numbers import Display, span
-from dryout.report.sweeps import at_wall, is_stable
 from dryout.report.views import CampaignEntry
 from dryout.validation import KINDS, Validation, validate
 
