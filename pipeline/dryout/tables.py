@@ -65,8 +65,12 @@ def to_csv(frame: pd.DataFrame, units: Mapping[str, str] | None = None) -> bytes
     columns = [_column(column) for _, column in frame.items()]
     # Small batches reuse their memory, and Arrow's kernels release the GIL.
     batches = ([column.slice(first, _BATCH) for column in columns] for first in range(0, len(frame), _BATCH))
+    sink = io.BytesIO()
+    sink.write(head + b"\n")
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        return b"\n".join([head, *pool.map(_lines, batches), b""])
+        for lines in pool.map(_lines, batches):
+            sink.writelines([lines, b"\n"])
+    return sink.getvalue()
 
 
 def _lines(columns: list[pyarrow.Array]) -> pyarrow.Buffer:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -64,12 +64,16 @@ def validate_points(sweep: Sweep) -> LabPoints:
     for run in inventory.runs:
         by_campaign[str(run.campaign)].append(run)
     problems: list[Fault] = []
-    campaigns, rows = [], []
+    campaigns, rows, steps = [], [], []
     for name, runs in sorted(by_campaign.items()):
         entries, points = with_retries(partial(read_campaign, sweep.request.out, runs))
-        campaigns.append(_campaign_entry(name, inventory.rig_files.get(name), entries, problems))
+        campaign = _campaign_entry(name, inventory.rig_files.get(name), entries, problems)
+        steps += wet_steps([campaign])
+        if not sweep.request.report:  # only the pages need each run's steps, which fill much of a large lab's memory
+            campaign = replace(campaign, runs=[replace(entry, steps=None) for entry in entries])
+        campaigns.append(campaign)
         rows += points
-    table, steps = points_table(rows), wet_steps(campaigns)
+    table = points_table(rows)
     return LabPoints(
         campaigns,
         table,
