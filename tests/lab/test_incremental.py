@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from dryout.errors import UsageError
-from dryout.lab import batch, work
+from dryout.lab import attempts, batch, work
 from dryout.lab.software import versions
 from dryout.store import sweep_cache
 from tests.labs import CHF, contents, edit, log, make_lab, reduced, states, swept, table
@@ -38,7 +38,7 @@ def test_a_change_of_rig_or_software_and_force_redo_every_run(raw, out, monkeypa
     assert reduced(swept(raw, out, force=True)) == ["a", "b"]
     edit(raw / "sink" / "rig.toml", '"4 %"', '"2 %"')
     assert reduced(swept(raw, out)) == ["a", "b"]
-    for module in (batch, work):
+    for module in (attempts, batch, work):
         monkeypatch.setattr(module, "versions", lambda: versions() | {"CoolProp": "99"})
     assert reduced(swept(raw, out)) == ["a", "b"]
 
