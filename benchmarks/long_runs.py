@@ -1,6 +1,7 @@
 """`dryout reduce` on a synthetic run of 3,000 steps and a synthetic day of 30 tests, against a tenth of each."""
 
 import io
+import shutil
 import time
 from collections.abc import Iterator
 from contextlib import redirect_stderr, redirect_stdout
@@ -55,9 +56,10 @@ def _written(path: Path, scenarios: list[Scenario]) -> Path:
 
 
 def _reduce(log: Path, options: list[str]) -> Usage:
-    """In this process, since the start of a new one would hide what grows faster than the log."""
-    said, start = io.StringIO(), time.perf_counter()
+    """Processor time in this process, since the start of a new one would hide what grows faster than the log."""
+    shutil.rmtree(log.parent / "out" / log.stem, ignore_errors=True)  # so that no figure is kept
+    said, start = io.StringIO(), time.process_time()
     with redirect_stdout(said), redirect_stderr(said):
         status = main(["reduce", str(log), "--rig", str(HEAT_SINK), "--out", str(log.parent / "out"), *options])
     assert status == 0, said.getvalue()
-    return Usage(time.perf_counter() - start, np.nan, said.getvalue())
+    return Usage(time.process_time() - start, np.nan, said.getvalue())
