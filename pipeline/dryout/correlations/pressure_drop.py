@@ -71,7 +71,7 @@ class _SaturationLine:
         known = np.isfinite(states.h_fg)
         self._grid, self._values = grid[known], {name: getattr(states, name)[known] for name in _PROPERTIES}
 
-    def at(self, p: Floats) -> dict[str, Floats]:
+    def at(self, p: Floats) -> dict[str, Any]:
         place = (np.log(p) - self._grid[0]) / _SPACING
         # The grid may stop one spacing short of the end of a saturation table.
         place = np.where((place >= -1) & (place <= len(self._grid)), place, np.nan)
