@@ -12,7 +12,7 @@ from dryout.flags import Finding, step_list
 from dryout.ingest import Samples
 from dryout.rig import Rig
 from dryout.steps import Step, Timeline, live_walls
-from dryout.steps.grouping import are_alike
+from dryout.steps.grouping import are_alike, scale_of
 from dryout.steps.ramps import SLOW_RAMP
 from dryout.steps.series import running_median
 
@@ -56,7 +56,10 @@ def _of_the_point(samples: Samples, timeline: Timeline, verdict: Verdict, step: 
     control = cause.changed[0] if cause.changed else "power"
     if not cause.on_ramp and (gap := bracket(step, cause)) > _WIDE_STEP:
         where = "CHF may be that much higher" if control == "power" else f"the critical {control} is that uncertain"
-        yield Finding(flags.WIDE_BRACKET, f"The last step was {gap:.0%}, so {where}.")
+        size = (
+            f"{gap * scale_of(control, step):.0f} K" if control == "inlet" and not step.is_preheated else f"{gap:.0%}"
+        )
+        yield Finding(flags.WIDE_BRACKET, f"The last step was {size}, so {where}.")
     if higher := [s for s in timeline.steps if s.steady and s.power > cause.power and are_alike(s, step)]:
         message = f"Step {higher[0].number} was steady at a higher power than the excursion."
         yield Finding(flags.STABLE_ABOVE_CHF, message)

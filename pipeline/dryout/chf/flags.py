@@ -11,7 +11,7 @@ VAPOUR_BACKFLOW = Flag(
     "vapour_backflow", "note", "Vapour warmed the inlet thermocouple; `T_in` is the mean of the steps before."
 )
 CHF_STEP_UNSTEADY = Flag("chf_step_unsteady", "warning", "The step given as CHF had not fully settled.")
-WIDE_BRACKET = Flag("wide_bracket", "warning", "The step that caused the excursion was larger than 10 %.")
+WIDE_BRACKET = Flag("wide_bracket", "warning", "The step that caused the excursion was over 10 %, or 6 K at the inlet.")
 STABLE_ABOVE_CHF = Flag("stable_above_chf", "warning", "Another step was stable at a higher flux than CHF.")
 FLOW_UNWATCHED = Flag(
     "flow_unwatched",

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from dryout.chf.verdict import Verdict
 from dryout.steps import Step, Timeline
-from dryout.steps.grouping import are_alike
+from dryout.steps.grouping import are_alike, scale_of
 from dryout.steps.timeline import Control
 
 # Steps of more than this share of the first are like steps, and their point is a repeat.
@@ -16,9 +16,9 @@ def _approach(cause: Step) -> Control:
 
 
 def bracket(wet: Step, cause: Step) -> float:
-    """The size of the setting that brought CHF, as a share of its control's level."""
-    level = wet.level(_approach(cause))
-    return abs(cause.level(_approach(cause)) / level - 1) if level else 0.0
+    """The size of the setting that brought CHF, as a share of its control's scale."""
+    control = _approach(cause)
+    return abs(cause.level(control) - wet.level(control)) / scale if (scale := scale_of(control, wet)) else 0.0
 
 
 def superseded(verdicts: Sequence[Verdict], timeline: Timeline) -> list[bool]:

@@ -37,7 +37,11 @@ def find_steps(samples: Samples, rig: Rig) -> Timeline:
     if not any(step.power for step in timeline.steps):
         _require_cold_walls(samples, rig, timeline)
     steps = [
-        replace(step, levels={control: knob.level(step.t_start, step.t_end) for control, knob in knobs.items()})
+        replace(
+            step,
+            levels={control: knob.level(step.t_start, step.t_end) for control, knob in knobs.items()},
+            is_preheated=not knobs["inlet"].is_temperature,
+        )
         for step in numbered(timeline.steps)
     ]
     steps = with_changes(

@@ -8,22 +8,26 @@ import numpy as np
 from dryout.steps.timeline import Control, Step
 
 # Conditions that differ by more than this were meant to differ. Within it, a test repeats another.
-_OTHER_SHARE = 0.05  # of a flow, a pressure or a power
-_OTHER_INLET = 0.01  # of an absolute temperature: 3 K
+_OTHER_SHARE = 0.05
+_USUAL_SUBCOOLING = 60.0  # K
 
 # The direction in which each control brings the wall nearer to CHF. For pressure it depends on the fluid.
 TOWARDS_CHF: dict[Control, int] = {"power": 1, "flow": -1, "inlet": 1, "pressure": 0}
 
 
-def differs(control: Control, one: float, other: float) -> bool:
-    share = _OTHER_INLET if control == "inlet" else _OTHER_SHARE
-    return abs(one - other) > share * max(abs(one), abs(other))
+def scale_of(control: Control, step: Step) -> float:
+    """What a change of this control is a share of. A temperature's own level would mean nothing."""
+    return _USUAL_SUBCOOLING if control == "inlet" and not step.is_preheated else abs(step.level(control))
+
+
+def differs(control: Control, step: Step, level: float) -> bool:
+    return abs(step.level(control) - level) > _OTHER_SHARE * scale_of(control, step)
 
 
 def are_alike(one: Step, other: Step, but: Control = "power") -> bool:
     """Whether two steps have the same conditions in all controls but one."""
     controls: list[Control] = ["power", *one.levels]
-    return not any(differs(c, one.level(c), other.level(c)) for c in controls if c != but)
+    return not any(differs(c, one, other.level(c)) for c in controls if c != but)
 
 
 def backs_off(before: Step, step: Step) -> bool:
@@ -58,7 +62,7 @@ def _begins_a_test(step: Step, test: list[Step]) -> bool:
 
 def _has_other_conditions(step: Step, test: list[Step]) -> bool:
     """After backing off the power, the operator set conditions that the test did not have at that power."""
-    moved = [control for control in step.levels if differs(control, step.level(control), test[-1].level(control))]
+    moved = [control for control in step.levels if differs(control, step, test[-1].level(control))]
     if step.is_dry or not moved:
         return False
     if not step.after_pause and step.power >= (1 - _OTHER_SHARE) * max(old.power for old in test):
@@ -66,7 +70,7 @@ def _has_other_conditions(step: Step, test: list[Step]) -> bool:
     by_power = sorted(test, key=lambda old: old.power)
     powers = [old.power for old in by_power]
     return any(
-        differs(control, step.level(control), np.interp(step.power, powers, [old.level(control) for old in by_power]))
+        differs(control, step, np.interp(step.power, powers, [old.level(control) for old in by_power]))
         for control in moved
         if step.after_pause or control in step.changed
     )

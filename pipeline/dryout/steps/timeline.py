@@ -36,6 +36,8 @@ class Step:
     """The controls that were set anew for this step."""
     levels: dict[Control, float] = field(default_factory=dict)
     """Where flow, inlet and pressure stood in the window, in the SI units of their sensors."""
+    is_preheated: bool = False
+    """The inlet's level is then the preheater's power, and not a temperature."""
     after_pause: bool = False
     """The heater was off, or the log had a gap, since the step before."""
     is_dry: bool = False
