@@ -39,6 +39,7 @@ _FRACTIONS = {"sec": 1.0, "fractionalseconds": 1.0, "ms": 1e-3, "msec": 1e-3, "m
 _ZONE_IN_HEADER = re.compile(r"(?<![A-Za-z])(?:GMT|UTC)(?: ?(?P<sign>[+-])(?P<h>\d\d?)(?::?(?P<m>\d\d))?)?(?![\w+-])")
 _EXCEL_1970, _LABVIEW_1970 = 25569.0, 2082844800.0
 _MATLAB_AHEAD = 693960.0  # days by which its serial dates exceed a spreadsheet's
+_ENOUGH_TO_TRIM = 5  # values
 _AGREEMENT_OF_CLOCKS = 2.0  # s
 _EPOCH = datetime(1970, 1, 1)
 
@@ -326,6 +327,8 @@ def _are_serial_dates(values: Floats) -> bool:
     """Days from 1990 to 2100 that creep forward. Seconds would make this a logger of over 200 Hz."""
     if len(values) < 2:
         return False
+    if len(values) >= _ENOUGH_TO_TRIM:  # a last line that was cut short, or a total, is no date
+        values = np.sort(values)[1:-1]
     return bool(32874 < values[0] % _MATLAB_AHEAD < 73051 and 0 < np.ptp(values) / (len(values) - 1) < 0.005)
 
 
