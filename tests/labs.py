@@ -1,6 +1,7 @@
 """Small synthetic labs on disk, and ways to process them."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -69,6 +70,8 @@ def started(*words, api=None, **environment):
     """The `dryout` command as a process of its own."""
     environment = os.environ | ({"PREFECT_API_URL": api} if api else {}) | environment
     command = [sys.executable, "-m", "dryout", *map(str, words)]
+    # A test run in a shell's background ignores Ctrl-C, and would hand that on.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     return subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8")
 
 

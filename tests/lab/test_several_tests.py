@@ -16,8 +16,8 @@ def raw(tmp_path, monkeypatch):
     """A lab whose one run is judged to hold a dry test, a superseded one, two points and a lower bound."""
     analyse = reduction.analyse
 
-    def with_five_tests(*arguments):
-        result = analyse(*arguments)
+    def with_five_tests(*arguments, **options):
+        result = analyse(*arguments, **options)
         tests = result.tests.loc[[0] * 5].assign(
             test=[1, 2, 3, 4, 5],
             kind=["dry", *["boiling"] * 4],
