@@ -39,3 +39,10 @@ def test_after_an_early_reset_only_the_later_level_is_the_reference():
     run = simulated(RIG, water_run(backflow=(2.0, 6.0, 12.0, 17.0)))
     run.log["T_in"] += 10 * (run.log["time"] > run.truth["begin"][2])
     assert analysed(run.log, RIG).point["T_in"] == pytest.approx(313.8, abs=0.05)
+
+
+def test_backflow_is_known_behind_a_bath_that_wanders():
+    run = simulated(RIG, water_run(backflow=(1.0, 2.0, 3.5, 5.0)))
+    wander = np.array([0, 0.15, -0.1, 0.15, -0.1, 0.1, 0, 0, 0, 0])
+    run.log["T_in"] += wander[np.searchsorted(run.truth["begin"], run.log["time"]) - 1]
+    assert analysed(run.log, RIG).point["T_in"] == pytest.approx(303.8, abs=0.1)

@@ -160,3 +160,13 @@ def test_a_rise_after_the_inlet_crept_far_up_gives_no_point_at_the_old_inlet():
     point = analysed(run.log, RIG).point
     assert point["status"] == "inconclusive"
     assert "drift of the inlet" in point["reason"]
+
+
+def test_a_pressure_that_falls_in_the_very_reading_of_the_rise_is_its_effect(quiet_run):
+    onset = quiet_run.truth["begin"].iloc[-1] + 100
+    log = quiet_run.log[quiet_run.log["time"] < onset + 8].copy()
+    since = np.maximum(log[["time"]].to_numpy() - onset, 0)
+    log[WALLS] += 10 * since
+    log[["P_in", "P_out"]] *= 1 - 0.2 * (since > 0)
+    point = analysed(log, RIG).point
+    assert (point["status"], point["step"]) == ("reached", 9)

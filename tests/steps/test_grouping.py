@@ -1,7 +1,9 @@
 import pytest
 
 from dryout.chf.repeats import bracket
+from dryout.ingest import Trace
 from dryout.steps import Step
+from dryout.steps.controls import Knob, with_changes
 from dryout.steps.grouping import are_alike
 
 
@@ -21,3 +23,9 @@ def test_inlets_are_alike_within_3_kelvin_or_5_per_cent_of_a_preheaters_power(ot
 @pytest.mark.parametrize(("is_preheated", "share"), [(False, 12 / 60), (True, 12 / 300)])
 def test_a_step_in_inlet_temperature_is_no_share_of_the_absolute_temperature(is_preheated, share):
     assert bracket(step_with(300.0, is_preheated), step_with(312.0, is_preheated)) == pytest.approx(share)
+
+
+def test_a_setting_that_chf_cuts_short_is_still_named():
+    steps = [step_with(inlet, is_preheated=False) for inlet in (300.0, 303.0, 303.9)]
+    knobs = {"flow": Knob(Trace.of([], [])), "inlet": Knob(Trace.of([], []), is_temperature=True)}
+    assert [step.changed for step in with_changes(steps, knobs, 0.01)[1:]] == [("inlet",), ("inlet",)]

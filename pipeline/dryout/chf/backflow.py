@@ -57,8 +57,10 @@ def _first_warm(readings: Floats, most: int) -> int | None:
         margin = max(_LEAST_WARMING, 5 * float(np.median(np.abs(changes - np.median(changes)))))
         above = readings[first:] - readings[first - 1] - drift * np.arange(1, len(readings) - first + 1)
         # A reset by the operator may come just before the backflow, with a level step in between.
-        pauses = len(above) > 2 and abs(above[1] - above[0]) < margin < above[-1] - above[1]
-        if np.all(above > margin) and not pauses:
+        pauses = len(above) > 2 and abs(above[1] - above[0]) < _LEAST_WARMING <= margin < above[-1] - above[1]
+        # Where the bath wanders, the first steps of a backflow are known only by what it grows to.
+        is_clear = above.min() > (_LEAST_WARMING if above[-1] > 2 * margin else margin)
+        if is_clear and not pauses:
             return first
     return None
 

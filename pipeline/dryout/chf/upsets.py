@@ -29,8 +29,9 @@ def find_upset(rise: Rise, step: Step, context: Context) -> str | None:
     if not all((trace := traces.get(name)) and not trace.held for name in ("flow", "P_out")):
         gauges.append(("P_in", "inlet", _INLET_FACTOR))
     for name, place, factor in gauges:
-        for sign, verb in ((1, "rose"), (-1, "fell")):
-            if jump := _departure(traces.get(name), sign, factor * limit, rise, step, context):
+        # A fall in pressure first cools the wall, so one that only comes with the rise is the end of boiling.
+        for sign, verb, at_once in ((1, "rose", True), (-1, "fell", False)):
+            if jump := _departure(traces.get(name), sign, factor * limit, rise, step, context, at_once):
                 return f"a jump in pressure: at the {place} it {verb} by {jump:.0%}"
     return _inlet_drift(rise, step, context)
 
@@ -57,7 +58,9 @@ def _expected(control: Control, step: Step, context: Context) -> float:
     return _LIKE_THE_LAST * abs(last.level(control) / earlier.level(control) - 1)
 
 
-def _departure(trace: Trace | None, sign: int, limit: float, rise: Rise, step: Step, context: Context) -> float | None:
+def _departure(
+    trace: Trace | None, sign: int, limit: float, rise: Rise, step: Step, context: Context, acts_at_once: bool = True
+) -> float | None:
     """The relative size of a departure in the direction `sign` that was under way when the rise became plain."""
     if not trace:
         return None
@@ -79,7 +82,7 @@ def _departure(trace: Trace | None, sign: int, limit: float, rise: Rise, step: S
     if ordinary > limit / 3:
         departure = trailing_mean(time, departure, context.hold_time / 10)
         ordinary = float(np.quantile(departure[before], 0.98))
-    early = ~before & (time <= rise.plain_time + 1.5 * interval(time))
+    early = ~before & (time <= rise.plain_time + (1.5 if acts_at_once else -0.5) * interval(time))
     if not early.any():
         return None
     large, clear = max(limit, 2 * ordinary), max(limit / 4, 2 * ordinary)

@@ -202,11 +202,16 @@ def with_changes(steps: Sequence[Step], knobs: Mapping[Control, Knob], smallest_
     def changed(old: Step, new: Step) -> tuple[Control, ...]:
         watts = abs(new.power - old.power)
         found: list[Control] = ["power"] if new.on_ramp or watts > smallest_step * min(old.power, new.power) else []
-        for control, knob in knobs.items():
+        moves: dict[Control, float] = {}  # in least settings
+        for control, knob in knobs.items() if not (new.is_dry and old.is_dry) else ():
             response = _BEYOND_RESPONSE * per_watt.get(control, 0.0) * watts
-            least = knob.least(min(old.level(control), new.level(control)))
-            if abs(new.level(control) - old.level(control)) > max(least, response) and not (new.is_dry and old.is_dry):
-                found.append(control)
+            least = max(knob.least(min(old.level(control), new.level(control))), response)
+            if (move := abs(new.level(control) - old.level(control))) > 0:
+                moves[control] = move / least if least else np.inf
+        found += [control for control, move in moves.items() if move > 1]
+        # Only a setting parts one hold of power, though CHF may come before the control has got far.
+        if not found and moves and not watts and new.duration and not new.after_pause:
+            return (max(moves, key=moves.__getitem__),)
         return tuple(found)
 
     return [*steps[:1], *(replace(new, changed=changed(old, new)) for old, new in pairwise(steps))]
