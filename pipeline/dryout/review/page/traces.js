@@ -183,6 +183,6 @@ function legend(panels, wall) {
     ...several.flatMap((panel) => panel.lines.map(({ name }, i) => entry(name, `border-top: 2px solid ${COLOURS[i % COLOURS.length]}`))),
     ...(wall ? [entry(`wet curve of ${wall}`, "border-top: 2px dashed #000"), entry("its ceiling", "border-top: 2px solid #8a939c")] : []),
     entry("onset of a rise", "border-top: 2px dotted #b23c00"),
-    ...Object.entries(SHADES).map(([kind, shade]) => entry(`${kind === "chf" ? "CHF" : kind} window`, `height: 10px; background: ${shade}`)),
+    ...Object.entries(SHADES).map(([kind, shade]) => entry(kind === "chf" ? "window of CHF or its bound" : `${kind} window`, `height: 10px; background: ${shade}`)),
   ];
 }
