@@ -14,6 +14,7 @@ from importlib import import_module
 
 from dryout import __version__
 from dryout.cli.console import tolerating_closed_pipes
+from dryout.cli.interrupts import keeping_interrupts
 from dryout.errors import DryoutError
 
 _COMMANDS = {
@@ -42,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     atexit.register(gc.freeze)  # nor is there any point in a last search
-    with tolerating_closed_pipes():
+    with tolerating_closed_pipes(), keeping_interrupts():
         return _run(_parser(words).parse_args(words))
 
 
