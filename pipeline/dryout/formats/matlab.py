@@ -70,7 +70,7 @@ def _load_older(content: bytes, source: Source) -> tuple[dict[str, Any], dict[st
     """The variables, and the class of each object by its name."""
     _check_size(content, source)
     variables, objects = dict[str, Any](), dict[str, str]()
-    # One at a time, since SciPy calls every object "None".
+    # One at a time, since SciPy before 1.18 calls every object "None".
     for _, stream in scipy.io.matlab.varmats_from_mat(io.BytesIO(content)):
         with warnings.catch_warnings(action="error"):
             loaded = scipy.io.loadmat(stream, squeeze_me=True, struct_as_record=False)  # type: ignore[call-overload,arg-type,unused-ignore]
@@ -96,8 +96,12 @@ def _items(value: Any) -> list[Any] | None:
 
 def _objects(name: str, value: Any) -> Iterator[tuple[str, str]]:
     if isinstance(value, MatlabOpaque):
-        own, _, kind = (text.decode(errors="replace") for text in value.ravel()[0].item()[:3])
-        yield own or name, kind
+        record = value.ravel()[0]
+        if "_Class" in record.dtype.names:
+            yield name, str(record["_Class"])
+        else:  # before SciPy 1.18
+            own, _, kind = (text.decode(errors="replace") for text in record.item()[:3])
+            yield own or name, kind
     for key, member in (_members(value) or {}).items():
         yield from _objects(f"{name}.{key}", member)
     for number, item in enumerate(_items(value) or (), 1):
