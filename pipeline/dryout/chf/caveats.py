@@ -56,9 +56,7 @@ def _of_the_point(samples: Samples, timeline: Timeline, verdict: Verdict, step: 
     control = cause.changed[0] if cause.changed else "power"
     if not cause.on_ramp and (gap := bracket(step, cause)) > _WIDE_STEP:
         where = "CHF may be that much higher" if control == "power" else f"the critical {control} is that uncertain"
-        size = (
-            f"{gap * scale_of(control, step):.0f} K" if control == "inlet" and not step.is_preheated else f"{gap:.0%}"
-        )
+        size = f"{gap * scale_of(control, step):.0f} K" if step.is_temperature(control) else f"{gap:.0%}"
         yield Finding(flags.WIDE_BRACKET, f"The last step was {size}, so {where}.")
     if higher := [s for s in timeline.steps if s.steady and s.power > cause.power and are_alike(s, step)]:
         message = f"Step {higher[0].number} was steady at a higher power than the excursion."

@@ -17,7 +17,7 @@ TOWARDS_CHF: dict[Control, int] = {"power": 1, "flow": -1, "inlet": 1, "pressure
 
 def scale_of(control: Control, step: Step) -> float:
     """What a change of this control is a share of. A temperature's own level would mean nothing."""
-    return _USUAL_SUBCOOLING if control == "inlet" and not step.is_preheated else abs(step.level(control))
+    return _USUAL_SUBCOOLING if step.is_temperature(control) else abs(step.level(control))
 
 
 def differs(control: Control, step: Step, level: float) -> bool:

@@ -55,6 +55,9 @@ class Step:
     def level(self, control: Control) -> float:
         return self.power if control == "power" else self.levels[control]
 
+    def is_temperature(self, control: Control) -> bool:
+        return control == "inlet" and not self.is_preheated
+
 
 @dataclass(frozen=True)
 class Timeline:
