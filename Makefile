@@ -1,19 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+BUILT_FROM := pyproject.toml constraints.txt hatch_build.py pipeline/dryout/formats/_scanner.c
 
 .PHONY: install demo test quick lint docs package bounds bench
 
 install: .venv/installed
 
 # dryout and what it needs to run.
-.venv/runnable: pyproject.toml constraints.txt
+.venv/runnable: $(BUILT_FROM)
 	$(PYTHON) -m venv .venv
 	$(PIP_INSTALL) -e .
 	touch $@
 
 # The same, and the development tools.
-.venv/installed: pyproject.toml constraints.txt
+.venv/installed: $(BUILT_FROM)
 	$(PYTHON) -m venv .venv
 	$(PIP_INSTALL) -e ".[dev]"
 	touch .venv/runnable $@

@@ -1,5 +1,7 @@
 import threading
 
+import pytest
+
 from dryout.formats.source import CHUNK
 from dryout.formats.splitting import chunks_in_head_start, in_parallel
 
@@ -24,5 +26,16 @@ def test_work_has_a_head_start_and_then_stays_few_items_ahead():
 
 def test_the_head_start_holds_fewer_chunks_where_numbers_take_more_room_than_their_text():
     # Three one-digit cells and a line number are 32 bytes, from 6 bytes of text.
-    assert chunks_in_head_start(line_length=6, columns=3) * CHUNK * 32 / 6 <= 1 << 27
-    assert chunks_in_head_start(line_length=400, columns=3) * CHUNK == 1 << 27
+    assert chunks_in_head_start(line_length=6, columns=3) * CHUNK * 32 / 6 <= 160 << 20
+    assert chunks_in_head_start(line_length=400, columns=3) * CHUNK == 160 << 20
+
+
+def test_an_error_in_drawing_an_item_comes_after_the_results_before_it():
+    def items():
+        yield from range(7)
+        raise OSError("the share dropped")
+
+    results = in_parallel(abs, items(), head_start=20)
+    assert [next(results) for _ in range(7)] == list(range(7))
+    with pytest.raises(OSError, match="the share dropped"):
+        next(results)

@@ -1,11 +1,13 @@
-"""Splitting lines of text into columns: by Arrow's parser where they are regular, else more patiently."""
+"""Splitting lines of text into columns: by a quick parser where they are regular, else more patiently."""
 
 import csv
 import re
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import chain, islice, pairwise
+from threading import Event
 from typing import TypeVar
 
 import numpy as np
@@ -15,14 +17,15 @@ import pyarrow.csv
 
 from dryout.arrays import Ints
 from dryout.formats.cells import is_summary
-from dryout.formats.sheet import Block, Cells, Column, Fault
+from dryout.formats.plain_numbers import scan_numbers
+from dryout.formats.sheet import Block, Cells, Column, Fault, Mark
 from dryout.formats.source import CHUNK
 
 SPACES = " "
 
 _WORKERS = 2
 _AHEAD = _WORKERS + 2
-_HEAD_START = 1 << 27  # bytes: about what one core parses while another loads the libraries of the analysis
+_HEAD_START = 160 << 20  # bytes: about what one core parses while another loads the libraries of the analysis
 _BYTES_PER_CELL = 8
 _ROWS_THAT_SET_A_PATTERN = 20
 _Item = TypeVar("_Item")
@@ -68,28 +71,32 @@ class RowParser:
 
     def _regular(self, text: bytes, lines: Ints) -> Block | None:
         first_row = split_line(text[: text.find(b"\n")].decode(), self.separator)
-        marks = {self.columns[i].decimal for i in self.wanted if self.columns[i].kind == "number"}
-        if any(first_row[len(self.columns) :]) or len(marks) > 1 or b"#" in text:
+        numbers = {i for i in self.wanted if self.columns[i].kind == "number"}
+        mark, *other_marks = {self.columns[i].decimal for i in numbers} or {"."}
+        if any(first_row[len(self.columns) :]) or any(i >= len(first_row) for i in self.wanted) or other_marks:
             return None
-        present = {i: f"f{i}" for i in self.wanted if i < len(first_row)}
-        types = {n: "float64" if self.columns[i].kind == "number" else "string" for i, n in present.items()}
+        cells = None
+        if numbers.issuperset(self.wanted):
+            cells = scan_numbers(text, (len(lines), len(first_row)), self.separator, mark, numbers)
+        cells = cells or self._by_arrow(text, len(lines), numbers, mark)
+        return Block(lines, cells) if cells else None
+
+    def _by_arrow(self, text: bytes, rows: int, numbers: Collection[int], mark: Mark) -> dict[int, Cells] | None:
+        if b"#" in text:
+            return None
+        types = {f"f{i}": "float64" if i in numbers else "string" for i in self.wanted}
         try:
             table = pyarrow.csv.read_csv(
                 pa.py_buffer(text),
                 pyarrow.csv.ReadOptions(use_threads=False, block_size=len(text) + 1, autogenerate_column_names=True),
                 pyarrow.csv.ParseOptions(delimiter=self.separator),
                 pyarrow.csv.ConvertOptions(
-                    null_values=[""],
-                    column_types=types,
-                    include_columns=list(types),
-                    decimal_point=min(marks, default="."),
+                    null_values=[""], column_types=types, include_columns=list(types), decimal_point=mark
                 ),
             )
         except pa.ArrowInvalid:
             return None
-        if table.num_rows != len(lines) or len(present) < len(self.wanted):
-            return None
-        return Block(lines, {i: _single(table[name]) for i, name in present.items()})
+        return {i: _single(table[f"f{i}"]) for i in self.wanted} if table.num_rows == rows else None
 
     def _ragged(self, text: bytes, lines: Ints, *, is_last: bool) -> Block:
         rows = self._fields(text.removesuffix(b"\n"))
@@ -150,22 +157,30 @@ def chunks_in_head_start(line_length: float, columns: int) -> int:
 
 
 def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item], head_start: int) -> Iterator[_Result]:
-    """`map` on threads, in order. The items are drawn on a thread too, since that is where a file is read and hashed.
+    """`map` on threads, in order. The threads also draw the items, in turn, since that is where a file is read.
 
     While the caller is busy after the first result, the work goes on for `head_start` items. Once the caller has
     caught up, it stays only a few items ahead, so that memory stays level.
     """
-    remaining, workers, reader = iter(items), ThreadPoolExecutor(_WORKERS), ThreadPoolExecutor(1)
+    remaining, workers = iter(items), ThreadPoolExecutor(_WORKERS)
 
-    def start_next() -> Future[_Result] | None:
-        return next((workers.submit(work, item) for item in remaining), None)
+    def work_on_next(my_turn: Event, next_turn: Event) -> list[_Result]:
+        my_turn.wait()
+        try:
+            drawn = list(islice(remaining, 1))
+        finally:
+            next_turn.set()
+        return [work(item) for item in drawn]
 
+    first_turn = Event()
+    first_turn.set()
+    turns = pairwise(chain([first_turn], iter(Event, None)))
+    tasks = (workers.submit(work_on_next, *pair) for pair in turns)
     try:
-        pending = deque(reader.submit(start_next) for _ in range(max(head_start, _AHEAD)))
-        while started := pending.popleft().result():
+        pending = deque(islice(tasks, max(head_start, _AHEAD)))
+        while done := pending.popleft().result():
             if len(pending) < _AHEAD:
-                pending.append(reader.submit(start_next))
-            yield started.result()
+                pending.append(next(tasks))
+            yield done.pop()
     finally:
-        for pool in (reader, workers):
-            pool.shutdown(cancel_futures=True)
+        workers.shutdown(cancel_futures=True)

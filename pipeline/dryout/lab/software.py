@@ -10,6 +10,7 @@ from pathlib import Path
 import dryout
 
 SOURCE = "dryout source"
+_SOURCES = ("**/*.py", "formats/*.c", "fluids/*/*.csv", "report/templates/*.*")
 _LIBRARIES = (
     "CoolProp",
     "h5py",
@@ -41,7 +42,6 @@ def _source_digest() -> str:
     """Tells apart two copies that were installed from different commits under one version number."""
     digest = hashlib.sha256()
     package = Path(dryout.__file__).parent
-    sources = [*package.rglob("*.py"), *package.glob("fluids/*/*.csv"), *package.glob("report/templates/*.*")]
-    for path in sorted(sources, key=Path.as_posix):
+    for path in sorted((path for pattern in _SOURCES for path in package.glob(pattern)), key=Path.as_posix):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]
