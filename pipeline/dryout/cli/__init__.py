@@ -8,6 +8,7 @@ import argparse
 import atexit
 import gc
 import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -41,6 +42,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows code page cannot show every name
             stream.reconfigure(errors="backslashreplace")
+    # No matrix here is large, and the idle threads of NumPy's OpenBLAS spin on cores that have other work.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     atexit.register(gc.freeze)  # nor is there any point in a last search
     with tolerating_closed_pipes(), keeping_interrupts():

@@ -76,6 +76,9 @@ def say_waiting() -> None:
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     """A bar on a terminal. A log file gets one line for each stage."""
+    if not sys.stderr.isatty():
+        yield _say_stage
+        return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
@@ -85,15 +88,20 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     with Progress(*columns, console=console, transient=True, disable=not console.is_interactive) as bar:
 
         def show(doing: str, done: int, total: int) -> None:
+            if bar.disable:
+                _say_stage(doing, done, total)
             if not done:
                 for finished in bar.task_ids:
                     bar.remove_task(finished)
                 bar.add_task(doing, total=total or None)
-                if bar.disable:
-                    print(f"{doing} ({total})" if total else doing, file=sys.stderr, flush=True)
             bar.update(bar.task_ids[0], completed=done)
 
         yield show
+
+
+def _say_stage(doing: str, done: int, total: int) -> None:
+    if not done:
+        print(f"{doing} ({total})" if total else doing, file=sys.stderr, flush=True)
 
 
 def show_summary(summary: Summary, runs: Sequence[RunStatus], *, debug: bool) -> None:

@@ -1,11 +1,17 @@
 """Building blocks of the rig file's models. A value is written with its unit and held as an SI float."""
 
+import ast
+import inspect
+import textwrap
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Annotated, Any, get_args
 
 from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    GetJsonSchemaHandler,
     PlainSerializer,
     StringConstraints,
     WithJsonSchema,
@@ -20,7 +26,7 @@ from dryout.units import parse_quantity
 class Table(BaseModel):
     """One table of a TOML file."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
@@ -31,6 +37,24 @@ class Table(BaseModel):
                     hint = suggestion(key, cls.model_fields) or f" Known: {', '.join(cls.model_fields)}."
                     raise ValueError(f"unknown key '{key}'.{hint}")
         return given
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core_schema: Any, handler: GetJsonSchemaHandler, /) -> dict[str, Any]:
+        # pydantic's `use_attribute_docstrings` would parse the source of every model at every start.
+        schema = handler(core_schema)
+        properties = handler.resolve_ref_schema(schema)["properties"]
+        for table in (base for base in reversed(cls.__mro__) if issubclass(base, Table)):
+            for name, text in _field_docstrings(table):
+                properties[name]["description"] = text
+        return schema
+
+
+def _field_docstrings(table: type[Table]) -> Iterator[tuple[str, str]]:
+    (definition,) = ast.parse(textwrap.dedent(inspect.getsource(table))).body
+    for field, following in pairwise(ast.iter_child_nodes(definition)):
+        match field, following:
+            case ast.AnnAssign(target=ast.Name(name)), ast.Expr(ast.Constant(str(text))) if name in table.model_fields:
+                yield name, inspect.cleandoc(text)
 
 
 class SIUnit(str):

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from dryout.arrays import Floats
 from dryout.errors import UnitError
+from dryout.units.registry import unit_registry
 from dryout.units.spellings import PRESSURE_KIND, pint_expression
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 else:
     Quantity = pint.Quantity
 
-ureg: pint.UnitRegistry[Any] = pint.UnitRegistry()
+ureg: pint.UnitRegistry[Any] = unit_registry()
 
 STANDARD_GRAVITY = 9.80665  # m/s^2
 ICE_POINT = 273.15  # K
@@ -114,7 +115,10 @@ class Conversion:
     offset: float
 
     def __call__(self, values: ArrayLike) -> Floats:
-        converted = np.asarray(values, dtype=np.float64) * self.scale
+        given: Floats = np.asarray(values, dtype=np.float64)
+        if self.scale == 1:
+            return given + self.offset
+        converted = given * self.scale
         converted += self.offset
         return converted
 
