@@ -9,6 +9,7 @@ from dryout.cli.console import say
 from dryout.cli.sweeping import add_output_arguments, progress_bar, say_waiting, show_summary
 from dryout.lab.batch import Batch
 from dryout.lab.campaigns import chosen_runs
+from dryout.lab.early_digests import EarlyDigests
 from dryout.lab.stale_reports import mark_stale_reports
 from dryout.lab.sweep import Summary
 from dryout.paths import absolute
@@ -23,20 +24,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    out, report = absolute(arguments.out), not arguments.no_report
+    campaign = chosen_runs(arguments.runs, arguments.rig, out)
+    early = EarlyDigests([log for first in campaign.runs[:1] for log in first.logs])
     _import_pint_without_dask()
     from dryout.lab.attempts import perform
     from dryout.rig import load_rig
 
     load_rig(arguments.rig)  # a wrong rig file stops the call before anything is written
-    out, report = absolute(arguments.out), not arguments.no_report
-    campaign = chosen_runs(arguments.runs, arguments.rig, out)
     with locked(out, say_waiting), progress_bar() as progress:
         batch = Batch([campaign], out, report=report, force=True)
         for find_jobs in (batch.loss_jobs, batch.reduction_jobs):
             jobs = find_jobs()
             for finished, job in enumerate(jobs):
                 progress(job.doing, finished, len(jobs))
-                batch.record(job, perform(job))
+                batch.record(job, perform(job, early))
         runs = batch.statuses()
         summary = Summary(runs, mark_stale_reports(out, runs), campaign.ignored)
     show_summary(summary, summary.runs, debug="debug" in arguments)

@@ -4,6 +4,7 @@ import codecs
 import hashlib
 import zlib
 from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import Future
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import chain
@@ -48,12 +49,15 @@ class Source:
     resumes = False
     """Whether `chunks` goes on from where it last ended, so that a reader must keep its state between calls."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, early_digest: Future[str] | None = None) -> None:
+        """Whoever gives an `early_digest` must see to it that the file has not changed by the end."""
+        self.path, self._early_digest = path, early_digest
         self._digest: str | None = None
 
     def digest(self) -> str:
         """The SHA-256 of the file as stored."""
+        if self._early_digest:
+            return self._early_digest.result()
         if self._digest is None:
             with self.path.open("rb") as file:
                 self._digest = hashlib.file_digest(file, "sha256").hexdigest()
@@ -159,9 +163,10 @@ class Source:
             raise DataError(f"{self.path}: the gzip data ends early. Copy it again.")
 
     def _stored(self, size: int) -> Iterator[bytes]:
-        hashed = hashlib.sha256()
+        hashed = None if self._early_digest else hashlib.sha256()
         with self.path.open("rb") as file:
             while piece := file.read(size):
-                hashed.update(piece)
+                if hashed:
+                    hashed.update(piece)
                 yield piece
-        self._digest = hashed.hexdigest()
+        self._digest = hashed.hexdigest() if hashed else None

@@ -1,6 +1,7 @@
 """The stages of ingest, from a run's files to its samples."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Future
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -35,17 +36,19 @@ Recorded = Sequence[tuple[Sequence[Piece], Pace]]
 
 def read_run(files: Sequence[Path], rig: Rig, folder: Path) -> Samples:
     """A run's checked traces in SI. `folder` is the rig file's, where its relative paths start."""
-    return Reading(files, rig, folder).finish()
+    return Reading(files, rig, folder, {}).finish()
 
 
 class Reading:
     """`read_run` in two halves. Between them a long text file is parsed on other threads, while the caller is free."""
 
-    def __init__(self, files: Sequence[Path], rig: Rig, folder: Path) -> None:
+    def __init__(self, files: Sequence[Path], rig: Rig, folder: Path, digests: Mapping[Path, Future[str]]) -> None:
+        """`digests` has those that are being worked out already."""
         if not files:
             raise DataError("The run's folder holds no files. Put its logs there.")
         self._files, self._rig, self._folder = files, rig, folder
-        self._sources, self._converters = {path: Source(path) for path in files}, converters_of(rig, folder)
+        self._sources = {path: Source(path, digests.get(path)) for path in files}
+        self._converters = converters_of(rig, folder)
         planned = by_pace(plan(list(self._sources.values()), rig, self._converters), rig)
         self._recorded = [(list[Piece](), pace) for _, pace in planned]
         self._blocks = chain.from_iterable(

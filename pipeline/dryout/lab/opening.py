@@ -1,7 +1,9 @@
 """Beginning to read a run. This needs few libraries, so the others can load while a long log is parsed."""
 
 from collections.abc import Mapping
+from concurrent.futures import Future
 from dataclasses import dataclass
+from pathlib import Path
 
 from dryout.errors import DryoutError, UsageError
 from dryout.fluids import Fluid, get_fluid
@@ -19,13 +21,13 @@ class OpenRun:
     reading: Reading
 
 
-def open_run(run: Run) -> OpenRun:
+def open_run(run: Run, digests: Mapping[Path, Future[str]]) -> OpenRun:
     rig, folder = load_rig(run.rig_file, run.run_file), run.rig_file.parent
     try:
         fluid = get_fluid(rig.fluid, folder)
     except DryoutError as error:
         raise UsageError(f"{run.rig_file}: {error}") from error
-    return OpenRun(run, rig, fluid, Reading(list(run.logs), rig, folder))
+    return OpenRun(run, rig, fluid, Reading(list(run.logs), rig, folder, digests))
 
 
 def input_digests(run: Run, known: Mapping[str, str]) -> dict[str, str]:

@@ -65,7 +65,7 @@ class LoadedRun:
 
 
 def load_run(run: Run, stored: RunFolder | None = None) -> LoadedRun:
-    return read_to_end(open_run(run), stored)
+    return read_to_end(open_run(run, {}), stored)
 
 
 def read_to_end(opened: OpenRun, stored: RunFolder | None) -> LoadedRun:
