@@ -53,7 +53,7 @@ class Binner:
     def expect(self, entries: int, interval: float) -> None:
         """Told that at least this many will come, it skips the widths that it would soon outgrow."""
         if entries > 2 * self.limit and not self._parts:
-            self._width = min(2.0 ** np.floor(np.log2(entries * interval / self.limit)), _WIDEST_IN_ADVANCE)
+            self._width = min(2.0 ** np.ceil(np.log2(entries * interval / self.limit)), _WIDEST_IN_ADVANCE)
 
     def add(self, moments: Moments, values: Floats) -> None:
         if not len(values):

@@ -69,13 +69,7 @@ class _Collector:
         """Add a window's core. Returns its values in SI, and which are valid unless all are."""
         channel = self.channel
         readings = np.full(len(rows), channel.constant) if channel.column is None else rows.values[channel.column]
-        valid = self._readable(rows.time, readings, core)
-        if valid is None:
-            values = channel.convert(rows.time, readings)
-        else:
-            values = np.full(len(rows), np.nan)
-            values[valid] = channel.convert(rows.time[valid], readings[valid])
-        valid = self._possible(rows.time, values, valid, core)
+        values, valid = self._converted(rows.time, readings, core)
         if channel.convert.calibrated:
             low, high = channel.convert.calibrated
             outside = ((readings < low) | (readings > high)) & (True if valid is None else valid)
@@ -94,21 +88,34 @@ class _Collector:
     def _mark(self, flag: Flag, what: str, time: Floats, where: Bools, core: slice) -> None:
         self.tally.mark(flag, self.channel.name, f"{self.channel.name} has {what}.", time[core], where[core])
 
+    def _converted(self, time: Floats, readings: Floats, core: slice) -> tuple[Floats, Bools | None]:
+        convert, ends = self.channel.convert, np.array([readings.min(), readings.max()])
+        is_usual = ends[0] > max(convert.least_live, -999) and ends[1] < 3000  # false if there is a NaN
+        valid = None if is_usual else self._readable(time, readings, core)
+        if valid is None:
+            values = convert(time, readings)
+            # Without a calibration, the extreme readings give the extreme values.
+            if self._is_possible(values if convert.curve else convert(time[:2], ends)).all():
+                return values, None
+        else:
+            values = np.full(len(time), np.nan)
+            values[valid] = convert(time[valid], readings[valid])
+        return values, self._possible(time, values, valid, core)
+
     def _readable(self, time: Floats, readings: Floats, core: slice) -> Bools | None:
         least = self.channel.convert.least_live
-        if readings.min() > max(least, -999) and readings.max() < 3000:  # the usual case, and false if there is a NaN
-            return None
         missing, overload = np.isnan(readings), is_overload(readings, self.channel.unit) | (readings < least)
         if self.pace != "typed":
             self._mark(flags.MISSING_READING, "{n} cell(s) without a number", time, missing, core)
         self._mark(flags.OPEN_CIRCUIT, "{n} reading(s) of an open or overloaded input, left out", time, overload, core)
         return ~(missing | overload) if missing.any() or overload.any() else None
 
-    def _possible(self, time: Floats, values: Floats, valid: Bools | None, core: slice) -> Bools | None:
+    def _is_possible(self, values: Floats) -> Bools:
         low, high = possible_range(self.channel.name, self.channel.si_unit)
-        if valid is None and low < values.min() and values.max() < high:
-            return None
-        possible = (values > low) & (values < high)
+        return (values > low) & (values < high)
+
+    def _possible(self, time: Floats, values: Floats, valid: Bools | None, core: slice) -> Bools:
+        possible = self._is_possible(values)
         impossible = ~possible if valid is None else valid & ~possible
         if self.pace == "typed" and impossible.any():
             raise DataError(f"{self.channel.name}: a typed value is impossible in '{self.channel.unit}'. Check both.")

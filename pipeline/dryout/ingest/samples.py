@@ -44,7 +44,8 @@ class Trace:
         return {name: getattr(self, name) for name in ("time", "value", "low", "high", "spread", "count")}
 
     def take(self, which: slice | Bools | Ints) -> Self:
-        return type(self)(**{name: array[which] for name, array in self.arrays().items()}, held=self.held)
+        time, value, low, high = self.time[which], self.value[which], self.low[which], self.high[which]
+        return type(self)(time, value, low, high, self.spread[which], self.count[which], self.held)
 
     def between(self, start: float, end: float) -> Self:
         """The entries from `start` to `end`, both included."""
@@ -52,7 +53,7 @@ class Trace:
 
     def mean(self) -> float:
         """The mean of all readings; NaN if there are none."""
-        return float(np.average(self.value, weights=self.count)) if len(self) else np.nan
+        return float((self.value * self.count).sum() / self.count.sum()) if len(self) else np.nan
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ _LEAST_SWING = 0.5  # V
 
 @dataclass(frozen=True)
 class Converter:
-    curve: Callable[[Floats, Floats], Floats]
+    curve: Callable[[Floats, Floats], Floats] | None
     """The calibration, of times and readings."""
     to_si: Conversion
     calibrated: tuple[float, float] | None = None
@@ -33,7 +33,7 @@ class Converter:
 
     def __call__(self, time: Floats, readings: Floats) -> Floats:
         with np.errstate(over="ignore", invalid="ignore"):
-            return self.to_si(self.curve(time, readings))
+            return self.to_si(self.curve(time, readings) if self.curve else readings)
 
 
 def converter(name: str, sensor: Sensor, barometer: float | None, folder: Path) -> Converter:
@@ -58,7 +58,7 @@ def converter(name: str, sensor: Sensor, barometer: float | None, folder: Path) 
                 return pulse_rate(time, conversion(unit, "V")(readings), threshold) / per_amount
 
             return Converter(flow, to_si, pulses_per_amount=per_amount)
-    return Converter(lambda _, readings: readings, to_si)
+    return Converter(None, to_si)
 
 
 def _least_live(unit: str, curve: Callable[[Floats], ArrayLike]) -> float:

@@ -1,7 +1,9 @@
 """A sheet's rows as numbers, in order of time."""
 
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 
 import numpy as np
 import pyarrow.compute as pc
@@ -20,6 +22,7 @@ MINUTE, HOUR = 60.0, 3600.0
 
 _MOST_ROWS_PER_TICK = 1 << 20
 _MOST_LOOKED_AT = 100
+_SEAM = 8  # rows
 _LONGEST_RUN = 1e9  # s
 
 
@@ -163,7 +166,14 @@ class Timeline:
 
     def add(self, rows: Rows) -> list[Rows]:
         """The rows that are now in order. Those of the last two times wait: to judge a time, one must see the next."""
-        rows = Rows.join([*self._held, rows])
+        if np.isnan(self.tick) or len(rows) <= _SEAM or np.diff(rows.time[:_SEAM]).min() <= 0:
+            return self._add(Rows.join([*self._held, rows]))
+        # Only the first rows are copied to join those that wait. The two that then wait lie next to the rest.
+        return self._add(Rows.join([*self._held, rows.take(slice(_SEAM))])) + self._add(
+            rows.take(slice(_SEAM - 2, None))
+        )
+
+    def _add(self, rows: Rows) -> list[Rows]:
         changes = np.flatnonzero(rows.time[1:] != rows.time[:-1]) + 1
         ready = int(changes[-2]) if len(changes) > (1000 if np.isnan(self.tick) else 1) else 0
         if len(rows) - ready > _MOST_ROWS_PER_TICK and len(changes) > 2:
@@ -275,9 +285,17 @@ class Windows:
     def add(self, rows: Rows) -> Iterator[tuple[Rows, slice]]:
         self._held += (rows,)
         while sum(map(len, self._held)) >= (end := self._lead + self.size) + self.margin:
-            joined = Rows.join(self._held)
-            yield joined.take(slice(end + self.margin)), slice(self._lead, end)
-            self._held, self._lead = (joined.take(slice(end - self.margin, None)),), self.margin
+            yield Rows.join(self._between(0, end + self.margin)), slice(self._lead, end)
+            self._held, self._lead = self._between(end - self.margin, sys.maxsize), self.margin
+
+    def _between(self, start: int, stop: int) -> tuple[Rows, ...]:
+        """Those of the held rows, without a copy."""
+        firsts = accumulate(map(len, self._held), initial=0)
+        return tuple(
+            part.take(slice(max(start - first, 0), stop - first))
+            for part, first in zip(self._held, firsts, strict=False)
+            if start - len(part) < first < stop
+        )
 
     def rest(self) -> Iterator[tuple[Rows, slice]]:
         if sum(map(len, self._held)) > self._lead:

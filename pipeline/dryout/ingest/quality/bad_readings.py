@@ -1,5 +1,6 @@
 """Checks on single readings: overload codes, impossible values and spikes."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -63,14 +64,15 @@ def find_spikes(values: Floats, si_unit: str) -> Ints:
     if si_unit == "K":
         scale = _Scale(_LEAST_KELVIN, 1.0, 0.75)
     else:
-        level = float(np.quantile(np.abs(values[::thin]), 0.9))
+        level = float(_quantile(np.abs(values[::thin]), 0.9))
         # Boiling makes flow and pressure dip again and again, and such a dip has its like among its neighbours.
         scale = _Scale(_LEAST_SHARE * level, 0.1 * level, 0.93 if si_unit in ("Pa", "kg/s", "m^3/s") else 0.75)
     sizes = values[1:] - values[:-1]
     np.abs(sizes, out=sizes)
     if sizes.max() <= scale.least:
         return np.empty(0, np.int64)
-    is_leap = np.append(sizes > max(scale.least, 4 * float(np.median(sizes[::thin]))), [False, False])
+    is_leap = np.zeros(len(sizes) + 2, bool)
+    np.greater(sizes, max(scale.least, 4 * float(_quantile(sizes[::thin], 0.5))), out=is_leap[:-2])
     if len(leaps := np.flatnonzero(is_leap)) < 2:
         return np.empty(0, np.int64)
     found = []
@@ -93,8 +95,15 @@ def _least_height(sizes: Floats, leaves: Ints, width: int, scale: _Scale) -> Flo
     around = leaves[:, None] + np.concatenate([-reach, width + reach])
     # Past an end of the log, the neighbours of the other side count twice.
     around = np.where((around < 0) | (around >= len(sizes)), np.roll(around, _NEIGHBOURS, axis=1), around)
-    noise = np.quantile(sizes[np.clip(around, 0, len(sizes) - 1)], scale.quantile, axis=1)
+    noise = _quantile(sizes.take(around, mode="clip"), scale.quantile)
     if np.all(noise > 0):
         return np.asarray(_TIMES_THE_NOISE * noise)
     resolution = min(float(sizes[sizes > 0].min()), scale.coarsest)
     return np.asarray(np.maximum(_TIMES_THE_NOISE * noise, 2.5 * resolution))
+
+
+def _quantile(values: Floats, share: float) -> Floats:
+    """Along the last axis. On so few values, `np.quantile` takes several times as long."""
+    ordered, place = np.sort(values), share * (values.shape[-1] - 1)
+    below, above = ordered[..., math.floor(place)], ordered[..., math.ceil(place)]
+    return np.asarray(below + (above - below) * (place % 1))

@@ -10,11 +10,14 @@ from dryout.ingest.samples import Trace
 from dryout.tables import checked
 from dryout_schemas.samples import SampleEntries
 
+_MOST_ROWS = 4 * MOST_ENTRIES
+
 
 def validate_traces(traces: Mapping[str, Trace], where: str) -> None:
-    """Short traces go in one table, since each validation has a fixed cost. Long ones go singly."""
-    is_short = sum(map(len, traces.values())) <= 2 * MOST_ENTRIES
-    for names in [list(traces)] if is_short else [[name] for name in traces]:
+    """Several traces go in one table, since each validation has a fixed cost, but no table grows large."""
+    together = max(_MOST_ROWS // max(1, *map(len, traces.values())), 1)
+    for first in range(0, len(traces), together):
+        names = list(traces)[first : first + together]
         trace = concatenate([traces[name] for name in names])
         codes = np.repeat(np.arange(len(names)), [len(traces[name]) for name in names])
         sensors = pd.Categorical.from_codes(codes, pd.Index(names))
