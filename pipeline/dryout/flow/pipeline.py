@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
+_STARTED_AHEAD = 2  # workers; a sweep with one new run would waste any more
+
 
 def _process_lab(request: Request, compute: Compute) -> Summary:
     """Reduce the new and changed runs of a lab, then validate, benchmark and report."""
@@ -86,13 +88,12 @@ def process(request: Request, compute: Compute, progress: Progress) -> Summary:
     configured = process_lab.with_options(task_runner=compute.task_runner())
     with announcing_to(progress), local_workers() as workers:
         announce("Starting Prefect")
-        if not compute.dask:
+        for _ in range(0 if compute.dask else min(compute.workers, _STARTED_AHEAD)):
             workers.start_one()
         with prefect_server(full=False, meanwhile=partial(_load_ahead, request)), cancellation_as_error():
             return configured(request, compute)
 
 
 def _load_ahead(request: Request) -> None:
-    if request.report:
-        for module in ("lab.combine", "report.campaign", "report.benchmark"):
-            import_module(f"dryout.{module}")
+    for module in ("lab.combine", *(("report.campaign", "report.benchmark") if request.report else ())):
+        import_module(f"dryout.{module}")
