@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -28,7 +28,7 @@ _DIGITS = 10
 # These are exact as floats.
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])
 
-_BATCH = 16_384
+_BATCH = 4096
 
 # A spreadsheet would run a cell that starts like this. The apostrophe is here so that escaping can be undone.
 _FORMULA_START = re.compile(r"^(?=[=+\-@\t\r'])")
@@ -48,6 +48,12 @@ def checked(model: type[pa.DataFrameModel], frame: pd.DataFrame, what: str) -> p
         raise DataError(f"{what}: {error}") from error
 
 
+def rows_of(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """As `to_dict("records")`, which is slow on a wide table because it makes a Series of each column."""
+    names, rows = frame.columns.tolist(), frame.to_numpy(object).tolist()
+    return [{name: None if cell is pd.NA else cell for name, cell in zip(names, row, strict=True)} for row in rows]
+
+
 def as_text(cell: str) -> str:
     """A cell that a spreadsheet will show and not run."""
     return _FORMULA_START.sub("'", cell)
@@ -62,24 +68,26 @@ def header(column: str, units: Mapping[str, str] | None = None) -> str:
 def to_csv(frame: pd.DataFrame, units: Mapping[str, str] | None = None) -> bytes:
     """The bytes of a CSV file. The same table always gives the same bytes."""
     head = ",".join(_quoted(header(str(name), units)) for name in frame.columns).encode()
-    columns = [_column(column) for _, column in frame.items()]
-    # Small batches reuse their memory, and Arrow's kernels release the GIL.
-    batches = ([column.slice(first, _BATCH) for column in columns] for first in range(0, len(frame), _BATCH))
+    is_float = np.array([pd.api.types.is_float_dtype(dtype) for dtype in frame.dtypes], bool)
+    floats = frame.iloc[:, is_float].to_numpy(np.float64, na_value=np.nan).T
+    others = {place: _column(frame.iloc[:, place]) for place in range(len(is_float)) if not is_float[place]}
     sink = io.BytesIO()
     sink.write(head + b"\n")
+    # Small batches reuse their memory, and Arrow's kernels release the GIL.
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for lines in pool.map(_lines, batches):
+        for lines in pool.map(partial(_lines, floats, others), range(0, len(frame), _BATCH)):
             sink.writelines([lines, b"\n"])
     return sink.getvalue()
 
 
-def _lines(columns: list[pyarrow.Array]) -> pyarrow.Buffer:
+def _lines(floats: Floats, others: Mapping[int, pyarrow.Array], first: int) -> pyarrow.Buffer:
+    """A batch of rows. `floats` is by column and row, and `others` by their place in the table."""
     # Arrow's own CSV writer would put quotes round every text.
-    cells = (
-        pyarrow.array(_rounded(column.to_numpy()), from_pandas=True) if column.type == pyarrow.float64() else column
-        for column in columns
-    )
-    texts = (column.cast(pyarrow.string()) for column in cells)
+    batch = floats[:, first : first + _BATCH]
+    numbers = pyarrow.array(_rounded(batch.ravel()), from_pandas=True).cast(pyarrow.string())
+    texts = [numbers.slice(start, batch.shape[1]) for start in range(0, batch.size, batch.shape[1])]
+    for place, column in others.items():
+        texts.insert(place, column.slice(first, _BATCH).cast(pyarrow.string()))
     rows = pc.binary_join_element_wise(*texts, ",", null_handling="replace")
     return pc.binary_join(pyarrow.ListArray.from_arrays([0, len(rows)], rows), "\n")[0].as_buffer()
 
@@ -89,9 +97,7 @@ def _quoted(cell: str) -> str:
 
 
 def _column(column: pd.Series) -> pyarrow.Array:
-    """Numbers and truth values as they are, and anything else as codes for its distinct cells."""
-    if pd.api.types.is_float_dtype(column):
-        return pyarrow.array(column.to_numpy(np.float64, na_value=np.nan))
+    """Counts and truth values as they are, and anything else as codes for its distinct cells."""
     if pd.api.types.is_numeric_dtype(column):
         return pyarrow.array(column)
     codes, distinct = pd.factorize(column)

@@ -24,7 +24,7 @@ from dryout.rig.settings import HeatLossSettings
 from dryout.steps import Step, Timeline, find_steps, live_walls
 from dryout.tables import checked
 from dryout.validation import check_conduction, liquid_flow_columns
-from dryout_schemas.runs import Budget, Chf, Steps, Tests
+from dryout_schemas.runs import Budget, Steps, Tests
 
 
 def analyse(
@@ -81,7 +81,7 @@ def _analyse(
         *samples.findings,
     )
     tests = checked(Tests, tests_table(name, rig, timeline, verdicts, reduction, findings), "the table of tests")
-    chf = checked(Chf, headline(tests, human.excluded_tests(decisions, timeline)), "the CHF table")
+    chf = headline(tests, human.excluded_tests(decisions, timeline))  # `Tests` has every rule of `Chf`
     budget = budget_of(verdicts[chf["test"][0] - 1], reduction, budgeted(rig))
     steps = pd.concat([reduction.steps, liquid_flow_columns(reduction, rig, fluid)], axis=1)
     return RunResult(

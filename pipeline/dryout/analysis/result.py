@@ -13,6 +13,7 @@ from dryout.reduce.onset import Onset
 from dryout.rig import Rig
 from dryout.rig.decisions import Decision
 from dryout.steps import Timeline
+from dryout.tables import rows_of
 
 
 @dataclass(frozen=True)
@@ -50,4 +51,4 @@ class RunResult:
     @property
     def point(self) -> dict[str, Any]:
         """The row of `chf`."""
-        return {str(name): value for name, value in self.chf.to_dict("records")[0].items()}
+        return rows_of(self.chf)[0]

@@ -19,6 +19,7 @@ from dryout.reduce.flags import ONSET_OF_BOILING, UNSTEADY
 from dryout.reduce.onset import Onset
 from dryout.rig import Rig
 from dryout.steps import Step, Timeline
+from dryout.tables import rows_of
 
 _CHF_LEADING = (
     "q_eff",
@@ -89,13 +90,13 @@ def tests_table(
             "superseded": is_superseded,
         }
         rows.append(row)
-    return pd.DataFrame(rows).astype({"step": "Int64"})
+    return pd.DataFrame(rows).assign(step=pd.array([verdict.step for verdict in verdicts], "Int64"))
 
 
 def _values(verdict: Verdict, table: pd.DataFrame, onsets: Sequence[Onset], rig: Rig) -> dict[Any, Any]:
     """Those of the verdict's step, and those that come from all the steps of the test."""
     steps = table.set_index("step").drop(columns=_OF_A_STEP_ONLY)
-    values: dict[Any, Any] = steps.reindex([verdict.step or 0]).fillna({"regime": ""}).to_dict("records")[0]
+    values: dict[Any, Any] = rows_of(steps.reindex([verdict.step or 0]).fillna({"regime": ""}))[0]
     values["q_eff_next"] = np.nan
     if verdict.status == "reached" and verdict.next_step is not None:
         beyond = steps["q_eff"][verdict.next_step]

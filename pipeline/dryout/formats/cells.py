@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -22,6 +23,7 @@ _PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _GROUPED = r"[+-]?[0-9]{1,3}(?:(?:[, '’][0-9]{3})+\.[0-9]*|(?:[ '’][0-9]{3})+|(?:,[0-9]{3}){2,})"
 _NUMBER, _GROUPED_NUMBER = re.compile(_PLAIN), re.compile(_GROUPED)
 _PADDED_SIGN = re.compile(r"^([+-]) +(?=[0-9])")  # Graphtec lines its digits up: +  24.5
+_ONES = str.maketrans("23456789", "1" * 8)  # zeros stay, since 0,125 cannot be thousands
 _SWAPPED = str.maketrans(".,", ",.")
 _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _WITH_UNIT = re.compile(r"([+-]?[0-9.,]*[0-9](?:[eE][+-]?[0-9]+)?) *([^0-9.,:/+-].{0,19})")
@@ -74,9 +76,9 @@ def split_unit(cell: str) -> tuple[str, str | None]:
 def evident_mark(cells: Iterable[str]) -> Mark | None:
     """The decimal mark that most of these cells show. A cell such as 1,234 shows none."""
     votes = 0
-    for cell in cells:
+    for cell, count in Counter(cell.translate(_ONES) for cell in cells).items():
         if ("." in cell or "," in cell) and not _COULD_BE_THOUSANDS.fullmatch(cell):
-            votes += (_number(cell, ".") is not None) - (_number(cell, ",") is not None)
+            votes += count * ((_number(cell, ".") is not None) - (_number(cell, ",") is not None))
     return None if not votes else "." if votes > 0 else ","
 
 
@@ -114,13 +116,20 @@ def to_numbers(cells: Cells, decimal: Mark, unit: str | None = None) -> tuple[Fl
     return values, odd[np.array([meaning is None for meaning in meanings], dtype=bool)[which]]
 
 
+@lru_cache(maxsize=256)
 def sampled_numbers(column: Column) -> Floats:
     """`to_numbers` for a column's first cells. It does without Arrow, whose first array waits for pandas to load."""
-    return np.array([_meaning(_tidy(cell), column.decimal, column.unit) for cell in column.sample], np.float64)
+    if column.decimal == "." and all(map(_NUMBER.fullmatch, column.sample)):
+        values = np.array(column.sample, np.float64)
+    else:
+        values = np.array([_meaning(_tidy(cell), column.decimal, column.unit) for cell in column.sample], np.float64)
+    values.flags.writeable = False
+    return values
 
 
 def _floats(cells: Cells) -> Floats:
-    return np.asarray(cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+    floats = cells if cells.type == pa.float64() else cells.cast(pa.float64(), safe=False)
+    return np.asarray(floats.to_numpy(zero_copy_only=False))
 
 
 def _meaning(cell: str, decimal: Mark, unit: str | None) -> float | None:

@@ -11,7 +11,7 @@ from dryout.errors import DataError
 from dryout.formats.cells import evident_mark, kind_of, to_numbers
 from dryout.formats.dialects import apply_dialects
 from dryout.formats.headers import Row, find_header
-from dryout.formats.layout import SEARCHED_ROWS, Body, describe_columns, find_body, numbers_above
+from dryout.formats.layout import SEARCHED_ROWS, Body, describe_columns, filled_width, find_body, numbers_above
 from dryout.formats.sheet import Block, Column, Hints, NoTableError, Sheet, check_width
 from dryout.formats.source import Chunk, Source, mean_length
 from dryout.formats.splitting import SPACES, RowParser, chunks_in_head_start, in_parallel, split_lines
@@ -130,7 +130,7 @@ def _check_points_mark_decimals(columns: Sequence[Column], path: Path) -> None:
 
 
 def _check_header_fits(names: Row, data: Sequence[Row], separator: str, place: str) -> None:
-    width = int(np.median([max(i for i, cell in enumerate(row) if cell) + 1 for row in data]))
+    width = int(np.median([filled_width(row) for row in data]))
     if not names or width == len(names):
         return
     counts = f"{place}: the rows have {width} fields and the header has {len(names)}"

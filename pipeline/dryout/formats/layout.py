@@ -15,6 +15,7 @@ SEARCHED_ROWS = 1000
 
 _ROWS_SEARCHED_FOR_UNITS = 50
 _VALUES = ("number", "time")
+_JOINT = "\0"
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,7 @@ class Body:
 def find_body(rows: Sequence[Row]) -> Body | None:
     """The stretch of rows that looks most like data. A preamble can hold smaller tables of settings."""
     rows = _without_units(rows)
-    kinds = {
-        index: tuple(kind_of(cell.translate(ZEROED)) for cell in row)
-        for index, row in enumerate(rows)
-        if any(row) and not is_comment(row)
-    }
+    kinds = {index: _kinds(row) for index, row in enumerate(rows) if any(row) and not is_comment(row)}
     kinds = {i: found for i, found in kinds.items() if not (_is_data(found) and labels_a_summary(rows[i][0]))}
     bodies: list[Body] = []
     for is_data, group in groupby(kinds, lambda index: _is_data(kinds[index])):
@@ -44,6 +41,12 @@ def find_body(rows: Sequence[Row]) -> Body | None:
         elif body:
             bodies.append(body)
     return max(bodies, key=lambda body: body.score, default=None)
+
+
+def _kinds(cells: Sequence[str]) -> tuple[Kind, ...]:
+    # One translation of all cells is much the quicker. It fails only if a cell holds the joint itself.
+    zeroed = _JOINT.join(cells).translate(ZEROED).split(_JOINT)
+    return tuple(map(kind_of, zeroed if len(zeroed) == len(cells) else (cell.translate(ZEROED) for cell in cells)))
 
 
 def _without_units(rows: Sequence[Row]) -> Sequence[Row]:
@@ -58,7 +61,7 @@ def _without_units(rows: Sequence[Row]) -> Sequence[Row]:
 
 def _unit_in_cells(cells: Sequence[str]) -> str | None:
     """The commonest unit, if at least half of the filled cells have one."""
-    kinds = [kind_of(cell.translate(ZEROED)) for cell in cells]
+    kinds = _kinds(cells)
     units = [unit for cell, kind in zip(cells, kinds, strict=True) if kind == "text" and (unit := split_unit(cell)[1])]
     return (
         Counter(units).most_common(1)[0][0] if units and 2 * len(units) >= len(kinds) - kinds.count("blank") else None
@@ -66,7 +69,7 @@ def _unit_in_cells(cells: Sequence[str]) -> str | None:
 
 
 def _is_data(kinds: Sequence[Kind]) -> bool:
-    values = sum(kind in _VALUES for kind in kinds)
+    values = sum(map(kinds.count, _VALUES))
     return values > 0 and 4 * values >= kinds.count("text")
 
 
@@ -92,7 +95,8 @@ def _body(run: list[int], kinds: dict[int, tuple[Kind, ...]], rows: Sequence[Row
 
 
 def _commonest(kinds: Sequence[Kind]) -> Kind:
-    counts = Counter(kind for kind in kinds if kind != "blank")
+    counts = Counter(kinds)
+    del counts["blank"]
     return max(counts, key=lambda kind: (counts[kind], kind != "text"), default="blank")
 
 
@@ -105,7 +109,7 @@ def numbers_above(
     rows: Sequence[Row], body: Body, path: Path, counted_in: str
 ) -> tuple[tuple[int, ...], tuple[str, ...]]:
     """The lines with numbers above the table, and a note if some of them look like rows of data."""
-    kinds = {i + 1: [kind_of(cell.translate(ZEROED)) for cell in row] for i, row in enumerate(rows[: body.rows[0]])}
+    kinds = {i + 1: _kinds(row) for i, row in enumerate(rows[: body.rows[0]])}
     lines = tuple(line for line, found in kinds.items() if "number" in found)
     like_data = [line for line in lines if "text" not in kinds[line]]
     if not like_data:
@@ -113,6 +117,11 @@ def numbers_above(
     return lines, (
         f"{path.name} has numbers above its table that are in no channel ({line_list(like_data, counted_in)}).",
     )
+
+
+def filled_width(row: Row) -> int:
+    """Up to its last cell that is not empty."""
+    return next((width for width in range(len(row), 0, -1) if row[width - 1]), 0)
 
 
 def describe_columns(
@@ -124,13 +133,14 @@ def describe_columns(
     bare = [
         [split_unit(c)[0] for c in sample] if unit else sample for sample, unit in zip(samples, in_cells, strict=True)
     ]
-    kinds = [_commonest([kind_of(cell.translate(ZEROED)) for cell in sample]) for sample in bare]
+    kinds = [_commonest(_kinds(sample)) for sample in bare]
     numbers = [sample if kind == "number" else () for sample, kind in zip(bare, kinds, strict=True)]
     marks = [decimal or evident_mark(sample) for sample in numbers]
     usual = decimal or _usual_mark(marks, numbers, where, semicolons=semicolons)
-    filled = [i for row in (names, *body) for i, cell in enumerate(row) if cell]
     columns = []
-    headers = [names[i] if i < len(names) and names[i] else str(i + 1) for i in range(max(filled) + 1)]
+    headers = [
+        names[i] if i < len(names) and names[i] else str(i + 1) for i in range(max(map(filled_width, (names, *body))))
+    ]
     for index, (header, (name, unit)) in enumerate(zip(headers, name_columns(headers), strict=True)):
         unit = unit or (in_brackets(units[index]) if index < len(units) else None) or None
         if index < len(samples):

@@ -30,7 +30,7 @@ from dryout.store.manifest import (
 )
 from dryout.store.results import history_for
 from dryout.store.stored import RunFolder
-from dryout.tables import to_csv
+from dryout.tables import rows_of, to_csv
 
 
 def fit_of(points: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
@@ -103,8 +103,7 @@ def _summary(result: RunResult) -> dict[str, Any]:
     """Enough to list the run without loading pandas or pint."""
     display = Display(result.rig.display)
     tests = [
-        {name: row[name] for name in ("test", "superseded")} | _verdict(row, display)
-        for row in result.tests.to_dict("records")
+        {name: row[name] for name in ("test", "superseded")} | _verdict(row, display) for row in rows_of(result.tests)
     ]
     date = result.samples.start.date().isoformat() if result.samples.start else ""
     return _verdict(result.point, display) | {"synthetic": result.rig.synthetic, "tests": tests, "date": date}

@@ -43,7 +43,7 @@ def check_steps(steps: pd.DataFrame) -> Iterator[Finding]:
     steady = steps["steady"]
 
     def where(flag: Flag, condition: pd.Series, sentence: str) -> Iterator[Finding]:
-        if numbers := tuple(steps.loc[condition, "step"].tolist()):
+        if numbers := tuple(steps["step"].to_numpy()[condition.to_numpy()].tolist()):
             yield Finding(flag, f"In {step_list(numbers)}, {sentence}.", steps=numbers)
 
     yield from where(flags.NO_FLOW, ~(steps["G"] > 0), "no forward flow was measured, so there is no quality")
@@ -92,12 +92,13 @@ def check_steps(steps: pd.DataFrame) -> Iterator[Finding]:
 
 def run_loss(steps: pd.DataFrame) -> tuple[float, float]:
     """The share of the power lost over all single-phase steps, and its uncertainty; NaN if there are none."""
-    measured = steps[steps["power"] > 0].dropna(subset="loss_measured")
-    if measured.empty:
+    loss, uncertainty, power = (steps[name].to_numpy() for name in ("loss_measured", "U_loss_measured", "power"))
+    measured = (power > 0) & ~np.isnan(loss)
+    if not measured.any():
         return np.nan, np.nan
     # The steps share their sensors, so their errors add in full.
-    total = measured[["loss_measured", "U_loss_measured", "power"]].sum()
-    return float(total["loss_measured"] / total["power"]), float(total["U_loss_measured"] / total["power"])
+    total = power[measured].sum()
+    return float(loss[measured].sum() / total), float(np.nansum(uncertainty[measured]) / total)
 
 
 def check_heat_loss(steps: pd.DataFrame, rig: Rig) -> Iterator[Finding]:

@@ -26,13 +26,12 @@ def diagnostic(name: str, findings: list[Finding]) -> Iterator[None]:
 def without_impossible_values(steps: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
     """The table with NaN for each value that cannot be. `findings` gains one that names them."""
     numbers = steps.select_dtypes(float)
-    is_impossible = pd.DataFrame(np.isinf(numbers))
-    for name in numbers.filter(regex="^(power|q_eff|q_p)$"):
-        is_impossible[name] |= numbers[name] < 0
-    for name in numbers.filter(regex="^(T_w_|T_in$|T_out$|P_out$)"):
-        is_impossible[name] |= numbers[name] <= 0
-    if not is_impossible.any(axis=None):
+    values = numbers.to_numpy()
+    found = np.isinf(values) | ((values < 0) & numbers.columns.isin(["power", "q_eff", "q_p"]))
+    found |= (values <= 0) & numbers.columns.str.contains("^(?:T_w_|T_in$|T_out$|P_out$)")
+    if not found.any():
         return steps
+    is_impossible = pd.DataFrame(found, numbers.index, numbers.columns)
     where = tuple(steps.loc[is_impossible.any(axis=1), "step"].tolist())
     names = ", ".join(is_impossible.columns[is_impossible.any()])
     message = f"In {step_list(where)}, {names} came out negative or infinite. Check the heat loss and the sizes."

@@ -41,12 +41,13 @@ def find_onset(curves: Sequence[pd.DataFrame], name: str, fluid: Fluid) -> Onset
 
 def _along(steps: pd.DataFrame, name: str, fluid: Fluid) -> Onset:
     test = int(steps["test"].iloc[0])
+    local = f"P_local_{name}" if f"P_local_{name}" in steps else "P_out"
+    names = ("step", "q_eff", "q_p", local, f"T_w_{name}", "T_in", "T_sat")
+    columns = np.array([steps[column].to_numpy() for column in names])
     # Only steps up in power trace a boiling curve.
-    rising = steps["q_eff"] > (1 + _SAME_FLUX) * steps["q_eff"].cummax().shift(fill_value=0.0)
-    curve = steps[rising].dropna(subset=[f"T_w_{name}", "T_in", "T_sat"])
-    q_eff, wall = curve["q_eff"].to_numpy(), curve[f"T_w_{name}"].to_numpy()
-    rise = wall - curve["T_in"].to_numpy()
-    pressure = curve.get(f"P_local_{name}", curve["P_out"]).to_numpy()
+    rising = columns[1] > (1 + _SAME_FLUX) * steps["q_eff"].cummax().shift(fill_value=0.0).to_numpy()
+    number, q_eff, q_p, pressure, wall, T_in, _ = columns[:, rising & ~np.isnan(columns[-3:]).any(axis=0)]
+    rise = wall - T_in
     saturation = fluid.saturation(pressure)
     # A wall below saturation cannot be boiling, so those steps fix the single-phase line.
     liquid = np.logical_and.accumulate(wall < saturation.T_sat)
@@ -56,13 +57,13 @@ def _along(steps: pd.DataFrame, name: str, fluid: Fluid) -> Onset:
     below = ~liquid & (line - rise > np.maximum(_LEAST_DEPARTURE, _DEPARTURE_SHARE * line))
     stays_below = np.flatnonzero(below & np.append(below[1:], True))
     at = int(stays_below[0]) if len(stays_below) else len(q_eff) - 1
-    wall_share = curve["q_p"].iloc[at] / q_eff[at]
+    wall_share = q_p[at] / q_eff[at]
     predicted = boiling.onset_of_boiling(
         quantity(resistance / wall_share, "K*m^2/W"),
-        quantity(max(saturation.T_sat[at] - curve["T_in"].iloc[at], 0.0), "K"),
+        quantity(max(saturation.T_sat[at] - T_in[at], 0.0), "K"),
         boiling.with_units(fluid.saturation(pressure[at])),
     )
     predicted_q_eff = float(predicted.m_as("W/m^2") / wall_share)
     if not len(stays_below):
         return Onset(test, name, None, np.nan, np.nan, predicted_q_eff)
-    return Onset(test, name, int(curve["step"].iloc[at]), float(q_eff[at - 1]), float(q_eff[at]), predicted_q_eff)
+    return Onset(test, name, int(number[at]), float(q_eff[at - 1]), float(q_eff[at]), predicted_q_eff)

@@ -60,7 +60,7 @@ def propagate(
     cases = {key: np.tile(value, (1 + 2 * len(sources), 1)) for key, value in inputs.items()}
     for index, source in enumerate(sources):
         for key, shift in source.shifts.items():
-            nudge = _PROBE * np.nan_to_num(shift)
+            nudge = _PROBE * np.where(np.isfinite(shift), shift, 0.0)
             cases[key][1 + 2 * index] += nudge
             cases[key][2 + 2 * index] -= nudge
     results = model(cases)

@@ -14,6 +14,7 @@ from dryout.report.listing import Listing
 from dryout.report.numbers import Display
 from dryout.report.style import styled
 from dryout.report.views import CampaignEntry
+from dryout.tables import rows_of
 
 __all__ = ["Figure", "drawn", "lab_summary", "run_summary"]
 
@@ -22,7 +23,7 @@ _SCREEN_DPI = 110
 
 def run_summary(result: RunResult) -> str:
     warnings = [finding for finding in result.findings if finding.flag.severity == "warning"]
-    tests = result.tests.to_dict("records")
+    tests = rows_of(result.tests)
     return fragment("inline_run.html", result=result, tests=tests, show=Display(result.rig.display), warnings=warnings)
 
 

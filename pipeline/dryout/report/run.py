@@ -28,6 +28,7 @@ from dryout.report.style import styled
 from dryout.report.views import Audit
 from dryout.report.wet_curves import wet_curve
 from dryout.steps.timeline import Control
+from dryout.tables import rows_of
 
 # The table of steps says these well enough.
 _IN_THE_STEPS = (ONSET_OF_BOILING, UNSTEADY)
@@ -60,7 +61,7 @@ def run_files(result: RunResult, audit: Audit, fluid_folder: Path) -> dict[str, 
         faults=gallery.faults,
         status_words=STATUS_WORDS,
         warnings=warnings,
-        tests=result.tests.to_dict("records"),
+        tests=rows_of(result.tests),
         figure_name=partial(_of_test, result),
         wet_share=rule.WET,
         plain_share=rule.PLAIN,
@@ -68,7 +69,7 @@ def run_files(result: RunResult, audit: Audit, fluid_folder: Path) -> dict[str, 
         remarks=[f for f in found if f not in told and f.flag not in _IN_THE_STEPS],
         decisions=[(decision, describe(decision)) for decision in result.decisions],
         signed=result.rig.sign_off and holds(result.rig.sign_off, audit.result_hash, audit.signed),
-        steps=result.steps.to_dict("records"),
+        steps=rows_of(result.steps),
         step_columns=[
             (title, name, display.column(result.steps, name)) for name, title in _step_columns(result).items()
         ],

@@ -22,6 +22,7 @@ from dryout.rig import load_rig
 from dryout.rig.decisions import CutLog, ExcludeSensor
 from dryout.steps import Step, live_walls
 from dryout.steps.series import interval
+from dryout.tables import rows_of
 
 # Readings by which a step may end before the log does, and still be the one that is being held.
 _LATEST_READINGS = 3
@@ -81,7 +82,7 @@ class LiveRun:
         old = tests[:-_TESTS_JUDGED]
         if not old or self.rig.offsets.correct or result.samples.row_per_step:  # offsets may rest on the log's start
             return False
-        rows = result.tests.to_dict("records")
+        rows = rows_of(result.tests)
         self.earlier += [row | {"ended": steps[-1].end} for row, steps in zip(rows, old, strict=False)]
         self.since = (old[-1][-1].end + tests[len(old)][0].begin) / 2
         return True

@@ -28,6 +28,7 @@ from dryout.rig import Rig
 from dryout.rig.decisions import StepDecision
 from dryout.steps import Step
 from dryout.store.manifest import REPORT, Manifest
+from dryout.tables import rows_of
 from dryout.units import conversion
 
 View = dict[str, Any]
@@ -95,7 +96,7 @@ def result(found: RunResult) -> View:
         for name, column in columns.items()
         if column in table and found.samples.traces.get(name)
     }
-    tests = zip(found.verdicts, found.tests.to_dict("records"), strict=True)
+    tests = zip(found.verdicts, rows_of(found.tests), strict=True)
     rise, last = found.verdict.rise, last_wall(found.rig, table)
     at_last = next((name for name in walls if found.rig.position_of(name) == last), "")
     return {
@@ -195,8 +196,8 @@ def _live_notes(run: LiveRun) -> Iterator[str]:
 
 def _now(run: LiveRun, found: RunResult, step: Step, points: Sequence[margins.Row]) -> Iterator[View]:
     """What an operator asks of the step that is being held."""
-    display, tests = Display(run.rig.display), found.tests.to_dict("records")
-    row: margins.Row = tests[-1] | found.steps.to_dict("records")[step.number - 1] | {"superseded": False}
+    display, tests = Display(run.rig.display), rows_of(found.tests)
+    row: margins.Row = tests[-1] | rows_of(found.steps)[step.number - 1] | {"superseded": False}
 
     def margin(title: str, expected: margins.Expected, detail: str) -> View:
         chf = f"{significant(float(display.values('q_eff', expected.q_eff)), 3)} {display.unit('q_eff')}"

@@ -41,7 +41,7 @@ def thinned(trace: Trace, most: int) -> Series:
 
 def running_median(value: Floats, reach: int) -> Floats:
     """The median of each entry and `reach` neighbours on either side. A monotone series is unchanged."""
-    padded = np.pad(value, reach, mode="edge")
+    padded = value.take(np.arange(-reach, len(value) + reach), mode="clip")
     shifted = [padded[first : first + len(value)] for first in range(2 * reach + 1)]
     # Half a bubble sort, on all entries at once. On so few neighbours, `np.median` is many times slower.
     for _ in range(reach):
