@@ -3,6 +3,7 @@
 import compileall
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from benchmarks.fast_log import CHF, CHF_STEP, write_log, write_rig
@@ -41,16 +42,16 @@ def figures(scratch: Path) -> Iterator[Figure]:
         usages, log = [], scratch / f"log.{suffix}"
         for rows in (_ROWS // 10, _ROWS, 3 * _ROWS):
             write_log(log, rows)
-            usages += quickest(2, lambda log=log: reduce(log))
             if (suffix, rows) == ("csv", _ROWS):
-                (plain,) = quickest(2, lambda log=log: run([sys.executable, "-c", _PLAIN_SCRIPT, log]))
-                yield Figure.ratio(
-                    f"csv of {log.stat().st_size / 1e6:.0f} MB: reduce / plain script",
-                    usages[-1],
-                    plain,
-                    _MOST_OF_PLAIN,
+                usage, plain = quickest(
+                    5, partial(reduce, log), partial(run, [sys.executable, "-c", _PLAIN_SCRIPT, log])
                 )
+                name = f"csv of {log.stat().st_size / 1e6:.0f} MB: reduce / plain script"
+                yield Figure.ratio(name, usage, plain, _MOST_OF_PLAIN)
                 yield Figure("csv: memory of the plain script", plain.peak_mb, None, "MB")
+            else:
+                (usage,) = quickest(2, partial(reduce, log))
+            usages.append(usage)
             log.unlink()
         small, usual, large = (usage.seconds for usage in usages)
         times = f"{small:.1f}, {usual:.1f} and {large:.1f} s"
