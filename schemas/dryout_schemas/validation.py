@@ -31,7 +31,7 @@ def finite(**bounds: Any) -> Any:
 def validate(model: type[pa.DataFrameModel], frame: pd.DataFrame) -> pd.DataFrame:
     """`frame`, if it satisfies `model`. Rows in the error count from 1, in the table's order."""
     try:
-        _schema(model).validate(frame.reset_index(drop=True), lazy=True)
+        _schema(model).validate(frame.reset_index(drop=True), lazy=True, inplace=True)  # that is a copy already
     except SchemaErrors as errors:
         failures = list(dict.fromkeys(_describe(case) for case in _cases(errors.failure_cases)))
         more = f"; and {len(failures) - _MOST_LISTED} more" if len(failures) > _MOST_LISTED else ""

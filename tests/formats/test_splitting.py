@@ -6,7 +6,7 @@ from dryout.formats.source import CHUNK
 from dryout.formats.splitting import chunks_in_head_start, in_parallel
 
 
-def test_work_has_a_head_start_and_then_stays_few_items_ahead():
+def test_work_has_a_head_start_that_shrinks_to_a_few_items():
     drawn, twentieth_done = [], threading.Event()
 
     def work(item):
@@ -17,10 +17,11 @@ def test_work_has_a_head_start_and_then_stays_few_items_ahead():
     results = in_parallel(work, (drawn.append(item) or item for item in range(100)), head_start=20)
     assert next(results) == 0
     assert twentieth_done.wait(30)
-    assert len(drawn) == 20
+    assert len(drawn) in (20, 21)  # the first has been taken
     for item in range(1, 100):
         assert next(results) == -item
-        assert len(drawn) <= max(20, item + 5)
+        taken = item + 1
+        assert len(drawn) - taken <= max(20 - taken // 3, 4)
     assert not list(results)
 
 

@@ -85,6 +85,17 @@ def test_glitches_do_not_change_chf(tmp_path):
     assert (point["step"], point["q_eff"]) == (9, pytest.approx(184.48e4, rel=0.003))
 
 
+@pytest.mark.parametrize("rows_at_a_time", [30, 64, 777, 6400])
+def test_a_bin_that_arrives_in_parts_is_one_entry(rows_at_a_time):
+    time, values, binner = np.arange(6400) / 1024, noisy(0.0, 6400, noise=1.0), Binner(limit=5000)
+    binner.expect(10**6, 1 / 1024)  # bins of 1/16 s, or 64 rows
+    for first in range(0, 6400, rows_at_a_time):
+        binner.add(Moments(time[first : first + rows_at_a_time]), values[first : first + rows_at_a_time])
+    trace, bins = binner.trace(), values.reshape(100, 64)
+    expected = time.reshape(100, 64).mean(1), bins.mean(1), bins.min(1), bins.max(1), bins.std(1), np.full(100, 64)
+    np.testing.assert_allclose(list(trace.arrays().values()), expected, atol=1e-12)
+
+
 @pytest.mark.parametrize("foreseen", [0, 20_000])
 def test_binning_a_long_log_keeps_its_mean_scatter_and_peaks(foreseen):
     values, binner = noisy(0.0, 50_000, noise=1.0), Binner(limit=500)

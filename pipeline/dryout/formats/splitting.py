@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import chain, islice, pairwise
+from itertools import chain, count, islice, pairwise
 from threading import Event
 from typing import TypeVar
 
@@ -26,6 +26,7 @@ SPACES = " "
 _WORKERS = 2
 _AHEAD = _WORKERS + 2
 _HEAD_START = 160 << 20  # bytes: about what one core parses while another loads the libraries of the analysis
+_ITEMS_TO_LOSE_ONE = 3  # of the head start
 _BYTES_PER_CELL = 8
 _ROWS_THAT_SET_A_PATTERN = 20
 _Item = TypeVar("_Item")
@@ -159,8 +160,8 @@ def chunks_in_head_start(line_length: float, columns: int) -> int:
 def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item], head_start: int) -> Iterator[_Result]:
     """`map` on threads, in order. The threads also draw the items, in turn, since that is where a file is read.
 
-    While the caller is busy after the first result, the work goes on for `head_start` items. Once the caller has
-    caught up, it stays only a few items ahead, so that memory stays level.
+    While the caller is busy after the first result, the work goes on for `head_start` items. That lead then shrinks
+    to a few items, which makes room for what the caller keeps. It shrinks slowly, so that no core stands idle.
     """
     remaining, workers = iter(items), ThreadPoolExecutor(_WORKERS)
 
@@ -178,8 +179,10 @@ def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item], head_s
     tasks = (workers.submit(work_on_next, *pair) for pair in turns)
     try:
         pending = deque(islice(tasks, max(head_start, _AHEAD)))
-        while done := pending.popleft().result():
-            if len(pending) < _AHEAD:
+        for taken in count(1):
+            if not (done := pending.popleft().result()):
+                return
+            if len(pending) < _AHEAD or taken % _ITEMS_TO_LOSE_ONE:
                 pending.append(next(tasks))
             yield done.pop()
     finally:

@@ -67,7 +67,7 @@ class Binner:
         trace = concatenate(self._parts or [Trace.of([], [])])
         # The bins that straddle two parts are joined, unless all bins must be widened anyway.
         if self._width and len(trace) <= min(1.1 * self.limit, self.limit + len(self._parts)):
-            trace = self._merged(trace)
+            trace = self._without_seams(trace)
         while len(trace) > self.limit:
             self._width = 2 * self._width or 2.0 ** np.ceil(np.log2(np.median(np.diff(trace.time))))
             trace = self._merged(trace)
@@ -84,6 +84,18 @@ class Binner:
         squares -= values
         squares *= squares
         return Trace(time, mean, low, high, np.sqrt(np.add.reduceat(squares, starts) / count), count)
+
+    def _without_seams(self, trace: Trace) -> Trace:
+        """As `_merged`, but quick where few entries share a bin."""
+        bins = np.floor(trace.time / self._width)
+        is_first = np.append(True, bins[1:] != bins[:-1])
+        is_shared = ~(is_first & np.append(is_first[1:], True))
+        if not is_shared.any():
+            return trace
+        whole, joined = trace.take(is_first), self._merged(trace.take(is_shared))
+        for name, values in whole.arrays().items():
+            values[is_shared[is_first]] = getattr(joined, name)
+        return whole
 
     def _merged(self, trace: Trace) -> Trace:
         starts = _starts(trace.time, self._width)
