@@ -1,6 +1,7 @@
 """Wall time and peak memory of a whole command."""
 
 import contextlib
+import itertools
 import subprocess
 import sys
 import tempfile
@@ -11,6 +12,7 @@ from dataclasses import dataclass
 import psutil
 
 _POLL_SECONDS = 0.05
+_POLLS_PER_SEARCH = 10  # for children: that reads every process of the system, on a core that the command needs
 
 
 @dataclass(frozen=True)
@@ -47,8 +49,10 @@ def run(command: list[object], environment: Mapping[str, str] | None = None) -> 
     with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as errors:
         start, peak = time.perf_counter(), 0
         process = psutil.Popen(words, stdout=out, stderr=errors, env=environment)
-        while True:
-            peak = max(peak, _resident(process))
+        for poll in itertools.count():
+            if poll % _POLLS_PER_SEARCH == 0:
+                family = _family(process)
+            peak = max(peak, sum(map(_resident, family)))
             with contextlib.suppress(psutil.TimeoutExpired):
                 status = process.wait(_POLL_SECONDS)
                 break
@@ -71,9 +75,13 @@ def quickest(repeats: int, *commands: Callable[[], Usage]) -> list[Usage]:
     return [min(usages, key=lambda usage: usage.seconds) for usages in zip(*rounds, strict=True)]
 
 
-def _resident(process: psutil.Process) -> int:
-    total = 0
+def _family(process: psutil.Process) -> list[psutil.Process]:
     with contextlib.suppress(psutil.Error):
-        for member in (process, *process.children(recursive=True)):
-            total += member.memory_info().rss
-    return total
+        return [process, *process.children(recursive=True)]
+    return []
+
+
+def _resident(process: psutil.Process) -> int:
+    with contextlib.suppress(psutil.Error):
+        return int(process.memory_info().rss)
+    return 0
