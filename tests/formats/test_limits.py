@@ -57,3 +57,13 @@ def test_a_matlab_file_that_unpacks_too_far(tmp_path, monkeypatch):
     scipy.io.savemat(tmp_path / "log.mat", {"m": np.zeros((200_000, 2))}, do_compression=True)
     with pytest.raises(DataError, match="the limit for this format"):
         seen(tmp_path / "log.mat")
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize(("middle", "least_share"), [("1.5,2.5", 0.9), ("1.50000000,2.50000000", 0.5)])
+def test_the_guess_at_a_logs_length_is_close_and_not_too_high(tmp_path, line_end, encoding, middle, least_share):
+    lines = ["1.5,2.5"] * 150_000 + [middle] * 150_000 + ["1.5,2.5"] * 150_000
+    (path := tmp_path / "log.csv").write_bytes(line_end.join(lines).encode(encoding))
+    log = source.Source(path)
+    assert least_share < log.least_lines(log.head(None)) / len(lines) <= 1

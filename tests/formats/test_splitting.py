@@ -40,3 +40,14 @@ def test_an_error_in_drawing_an_item_comes_after_the_results_before_it():
     assert [next(results) for _ in range(7)] == list(range(7))
     with pytest.raises(OSError, match="the share dropped"):
         next(results)
+
+
+def test_a_second_thread_joins_in_once_the_caller_has_to_wait():
+    both = threading.Barrier(2, timeout=30)
+
+    def work(item):
+        if item in (1, 2):
+            both.wait()
+        return item
+
+    assert list(in_parallel(work, range(9), head_start=4)) == list(range(9))

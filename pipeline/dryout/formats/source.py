@@ -25,6 +25,7 @@ GREATEST_PACKING = 200
 _FREELY_UNPACKED = 1 << 26
 _HEAD = 1 << 20
 _TAIL = 1 << 14
+_PROBES = 16
 _GZIP = b"\x1f\x8b"
 
 
@@ -89,8 +90,14 @@ class Source:
         return text.decode().split("\n")
 
     def least_lines(self, head: Sequence[str]) -> int:
-        """Under half of what the length of its first lines suggests, which also allows for UTF-16."""
-        return int(0.45 * self.path.stat().st_size / mean_length(head))
+        """A little under what the file holds if all its lines are as long as in the stretch where they are longest."""
+        size, lengths = self.path.stat().st_size, [mean_length(head)]
+        with self.path.open("rb") as file:
+            for place in np.linspace(0, max(size - _TAIL, 0), _PROBES, dtype=np.int64):
+                file.seek(place)
+                probe = file.read(_TAIL)
+                lengths.append(len(probe) / max(probe.count(b"\n"), probe.count(b"\r"), 1))
+        return int(0.97 * size / max(lengths))
 
     def chunks(self, encoding: str | None, size: int = CHUNK) -> Generator[Chunk, None, None]:
         """The text. The last chunk is short, so that readers can afford a close look at the file's end."""

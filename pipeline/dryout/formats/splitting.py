@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import chain, count, islice, pairwise
-from threading import Event
+from threading import Event, Semaphore
 from typing import TypeVar
 
 import numpy as np
@@ -162,16 +162,18 @@ def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item], head_s
 
     While the caller is busy after the first result, the work goes on for `head_start` items. That lead then shrinks
     to a few items, which makes room for what the caller keeps. It shrinks slowly, so that no core stands idle.
+    One thread works at a time until the caller has had to wait, since a second might take the caller's core.
     """
-    remaining, workers = iter(items), ThreadPoolExecutor(_WORKERS)
+    remaining, workers, cores = iter(items), ThreadPoolExecutor(_WORKERS), Semaphore(1)
 
     def work_on_next(my_turn: Event, next_turn: Event) -> list[_Result]:
         my_turn.wait()
-        try:
-            drawn = list(islice(remaining, 1))
-        finally:
-            next_turn.set()
-        return [work(item) for item in drawn]
+        with cores:
+            try:
+                drawn = list(islice(remaining, 1))
+            finally:
+                next_turn.set()
+            return [work(item) for item in drawn]
 
     first_turn = Event()
     first_turn.set()
@@ -180,6 +182,8 @@ def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item], head_s
     try:
         pending = deque(islice(tasks, max(head_start, _AHEAD)))
         for taken in count(1):
+            if taken > 1 and not pending[0].done():
+                cores.release()
             if not (done := pending.popleft().result()):
                 return
             if len(pending) < _AHEAD or taken % _ITEMS_TO_LOSE_ONE:
