@@ -1,3 +1,4 @@
+import sys
 import threading
 
 import pytest
@@ -51,3 +52,21 @@ def test_a_second_thread_joins_in_once_the_caller_has_to_wait():
         return item
 
     assert list(in_parallel(work, range(9), head_start=4)) == list(range(9))
+
+
+def test_stopping_early_never_leaves_a_thread_waiting_for_its_turn():
+    def stop_early_again_and_again():
+        for _ in range(500):
+            assert list(in_parallel(abs, [1, 2], head_start=40)) == [1, 2]
+            results = in_parallel(abs, range(100), head_start=40)
+            assert next(results) == 0
+            results.close()
+        finished.set()
+
+    finished, usual = threading.Event(), sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)  # so that the threads meet at every possible point
+    try:
+        threading.Thread(target=stop_early_again_and_again, daemon=True).start()
+        assert finished.wait(60)
+    finally:
+        sys.setswitchinterval(usual)

@@ -170,12 +170,12 @@ def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item], head_s
         my_turn.wait()
         with cores:
             try:
-                drawn = list(islice(remaining, 1))
+                drawn = [] if stopped.is_set() else list(islice(remaining, 1))
             finally:
                 next_turn.set()
             return [work(item) for item in drawn]
 
-    first_turn = Event()
+    first_turn, stopped = Event(), Event()
     first_turn.set()
     turns = pairwise(chain([first_turn], iter(Event, None)))
     tasks = (workers.submit(work_on_next, *pair) for pair in turns)
@@ -190,4 +190,6 @@ def in_parallel(work: Callable[[_Item], _Result], items: Iterable[_Item], head_s
                 pending.append(next(tasks))
             yield done.pop()
     finally:
-        workers.shutdown(cancel_futures=True)
+        # A cancelled task would never pass on its turn. And the garbage collector may run this on a worker's thread.
+        stopped.set()
+        workers.shutdown(wait=False)
