@@ -85,6 +85,12 @@ def test_glitches_do_not_change_chf(tmp_path):
     assert (point["step"], point["q_eff"]) == (9, pytest.approx(184.48e4, rel=0.003))
 
 
+def test_a_sensor_with_no_valid_reading_in_a_long_log_has_an_empty_trace():
+    binner = Binner()
+    binner.expect(7_000_000, 1 / 1600)
+    assert len(binner.trace()) == 0
+
+
 @pytest.mark.parametrize("rows_at_a_time", [30, 64, 777, 6400])
 def test_a_bin_that_arrives_in_parts_is_one_entry(rows_at_a_time):
     time, values, binner = np.arange(6400) / 1024, noisy(0.0, 6400, noise=1.0), Binner(limit=5000)

@@ -66,7 +66,7 @@ class Binner:
     def trace(self) -> Trace:
         trace = concatenate(self._parts or [Trace.of([], [])])
         # The bins that straddle two parts are joined, unless all bins must be widened anyway.
-        if self._width and len(trace) <= min(1.1 * self.limit, self.limit + len(self._parts)):
+        if self._width and 0 < len(trace) <= min(1.1 * self.limit, self.limit + len(self._parts)):
             trace = self._without_seams(trace)
         while len(trace) > self.limit:
             self._width = 2 * self._width or 2.0 ** np.ceil(np.log2(np.median(np.diff(trace.time))))
