@@ -87,14 +87,14 @@ class Binner:
 
     def _without_seams(self, trace: Trace) -> Trace:
         """As `_merged`, but quick where few entries share a bin."""
-        bins = np.floor(trace.time / self._width)
-        is_first = np.append(True, bins[1:] != bins[:-1])
-        is_shared = ~(is_first & np.append(is_first[1:], True))
-        if not is_shared.any():
+        starts = _starts(trace.time, self._width)
+        entries = np.diff(starts, append=len(trace))
+        is_split = entries > 1
+        if not is_split.any():
             return trace
-        whole, joined = trace.take(is_first), self._merged(trace.take(is_shared))
+        whole, joined = trace.take(starts), self._merged(trace.take(np.repeat(is_split, entries)))
         for name, values in whole.arrays().items():
-            values[is_shared[is_first]] = getattr(joined, name)
+            values[is_split] = getattr(joined, name)
         return whole
 
     def _merged(self, trace: Trace) -> Trace:
